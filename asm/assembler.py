@@ -1,0 +1,236 @@
+"""Runs passes over the sources until every address has settled, then gathers the result."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from intelhex import IntelHex
+
+from asm import dialects
+from asm.diagnostics import AssemblyError, Diagnostic, InputError, Note, Place, did_you_mean
+from asm.literals import misspelt_number
+from asm.module import MAX_ERRORS, Module
+from asm.names import hex_literal
+from asm.preprocessor import Preprocessor
+from asm.program import Item, Program, Symbol
+from asm.segments import Segments
+from asm.source import Line, Problem, SourceFile
+from asm.statements import split
+from asm.symbols import UNKNOWN, Definition
+from asm.text import decode, read_text
+
+MAX_PASSES = 40
+_PASSES_BEFORE_ALL_JUMPS_ARE_LONG = 20
+
+_C_SOURCE = re.compile(
+    r"^[ \t]*(void|int)[ \t]+main[ \t]*\([^\n;]*$|\bvoid[ \t]+main[ \t]*\(\w*\)\s*\{", re.M
+)
+_INTEL_HEX = re.compile(r"\s*:[0-9A-Fa-f]{10,}\s*(:|$)")
+
+
+@dataclass(frozen=True)
+class Options:
+    dialect: str | None = None  # keil, asem51 or as31; found from the source when not given
+    include_dirs: Sequence[Path] = ()
+    defines: Mapping[str, str | int] = field(default_factory=dict)
+    allowed_dirs: Sequence[Path] | None = None  # when given, includes must lie under these
+
+
+def assemble_file(path: str | PathLike[str], *more: str | PathLike[str], **options: Any) -> Program:
+    """Assembles one or more sources into one image. The keywords are the fields of `Options`."""
+    try:
+        files = [SourceFile(str(each), *read_text(Path(each))) for each in (path, *more)]
+    except InputError as error:
+        raise AssemblyError(error.diagnostics) from None
+    return _Assembly(files, Options(**options)).build()
+
+
+def assemble(text: str, name: str = "<source>", **options: Any) -> Program:
+    file = SourceFile(name, decode(text.encode("utf-8-sig", errors="replace")).text)
+    return _Assembly([file], Options(**options)).build()
+
+
+class _Assembly:
+    def __init__(self, files: list[SourceFile], options: Options) -> None:
+        self.options = options
+        self.segments = Segments()
+        self.public: dict[str, Definition] = {}
+        self.link_errors: list[Diagnostic] = []
+        self.modules = [Module(file, self._dialect(file), self.segments, self.public) for file in files]
+        self.preprocessors = [self._first_pass(module) for module in self.modules]
+
+    def build(self) -> Program:
+        self._settle()
+        diagnostics = self._diagnostics()
+        if any(diagnostic.severity == "error" for diagnostic in diagnostics):
+            raise AssemblyError(diagnostics)
+        items = [item for module in self.modules for item in module.items]
+        image = IntelHex()
+        for item in items:
+            image.frombytes(item.data, item.address)
+        symbols = {
+            key: Symbol(word.text, number, kind, line.place(), module.sizes.get((kind, number), 0))
+            for module in reversed(self.modules)
+            for key, (word, (number, kind, _), line, *_) in module.symbols.current.items()
+            if not key.startswith("??")
+        }
+        sources = {file.name: file.text for each in self.preprocessors for file in each.files}
+        return Program(self.modules[0].file.name, image, symbols, items, sources, diagnostics)
+
+    def _dialect(self, file: SourceFile) -> dialects.Dialect:
+        name = self.options.dialect
+        if name is not None and name not in dialects.DIALECTS:
+            raise ValueError(f"the dialect must be one of {', '.join(dialects.DIALECTS)}, not {name!r}")
+        return dialects.DIALECTS[name] if name else dialects.detect(file.text)
+
+    def _first_pass(self, module: Module) -> Preprocessor:
+        options = self.options
+        preprocessor = Preprocessor(
+            module.symbols,
+            module.constant,
+            module.dialect.backslash_escapes,
+            options.include_dirs,
+            options.allowed_dirs,
+        )
+        module.macro_names = preprocessor.macros
+        given = [f"{name} EQU {value}" for name, value in options.defines.items()]
+        defines = [split(Line(SourceFile("-D", text), 1, text, text)) for text in given]
+        for statements in (defines, preprocessor.read(module.file)):
+            for statement in statements:
+                if statement.labels or statement.word or statement.arguments.text:
+                    module.run(statement, len(module.statements))
+                    module.statements.append(statement)
+        return preprocessor
+
+    def _settle(self) -> None:
+        self._link()
+        for number in range(2, MAX_PASSES + 1):
+            self.segments.start_pass()
+            for module in self.modules:
+                module.only_long_jumps = number > _PASSES_BEFORE_ALL_JUMPS_ARE_LONG
+                module.start_pass()
+                for index, statement in enumerate(module.statements):
+                    module.run(statement, index)
+            had_moved = self.segments.have_moved
+            self._link()
+            settled = all(module.symbols.is_settled() for module in self.modules)
+            if settled and not had_moved and not self.segments.have_moved:
+                return
+        for module in self.modules:
+            for key, definition in module.symbols.current.items():
+                if definition != module.symbols.previous.get(key):
+                    self.link_errors.append(_circular(definition))
+                    return
+
+    def _link(self) -> None:
+        self.link_errors = []
+        self.public.clear()
+        for module in self.modules:
+            for name, line in module.exported:
+                definition = module.symbols.current.get(name.upper())
+                if definition is None:
+                    module.evaluator.undefined.append((name, line, line.span))
+                elif (first := self.public.setdefault(name.upper(), definition)) is not definition:
+                    note = Note("first defined here", first.line.place())
+                    problem = Problem("duplicate-name", f"'{name}' is PUBLIC in two files", note=note)
+                    self.link_errors.append(problem.at(definition.line))
+        for segment in self.segments.place():
+            problem = Problem(
+                "out-of-memory", f"there is no room in {segment.space.upper()} for {segment.name}"
+            )
+            self.link_errors += [problem.at(segment.line)] if segment.line else []
+
+    def _diagnostics(self) -> list[Diagnostic]:
+        found = list(self.link_errors)
+        for module, preprocessor in zip(self.modules, self.preprocessors, strict=True):
+            own = [*preprocessor.diagnostics, *module.evaluator.diagnostics]
+            if preprocessor.lost_lines:
+                own = [each for each in own if each.code not in ("unknown-instruction", "missing-colon")]
+            else:
+                own += _undefined_names(module)
+            if any(each.severity == "error" for each in own) and (foreign := _not_assembly(module.file)):
+                return [foreign]
+            found += own
+        if all(each.severity != "error" for each in found):
+            definitions = (each for module in self.modules for each in module.symbols.current.values())
+            found += [_circular(each) for each in definitions if each.value == UNKNOWN][:1]
+            found += _overlaps([item for module in self.modules for item in module.items])
+        order = [file.name for each in self.preprocessors for file in each.files]
+        ranks = {name: rank for rank, name in enumerate(dict.fromkeys(order))}
+        unique = {
+            (each.file, each.line, each.code, each.place and each.place.span): each for each in found[::-1]
+        }
+        found = sorted(
+            reversed(unique.values()), key=lambda each: (ranks.get(each.file or "", -1), each.line or 0)
+        )
+        if len(found) > MAX_ERRORS:
+            kept = sorted(found, key=lambda each: each.severity != "error")[:MAX_ERRORS]
+            return [*kept, Diagnostic("limit", "note", f"only the first {MAX_ERRORS} messages are shown")]
+        return found
+
+
+def _undefined_names(module: Module) -> Iterator[Diagnostic]:
+    """One error for each name, however often it is used."""
+    reported = set(module.excused)
+    for name, line, span in module.evaluator.undefined:
+        key = name.upper()
+        number_hint = misspelt_number(name)
+        if key in reported or len(reported) > len(module.excused) + MAX_ERRORS:
+            continue
+        reported.add(key)
+        if key in module.symbols.external:
+            hint = f"Give the file that has PUBLIC {name} as well."
+        elif key in module.symbols.after_end:
+            hint = "It comes after END, where nothing is read. Move END to the last line."
+        elif re.fullmatch(r"R(\d+|O)", key):
+            hint = "The registers are R0 to R7, with the digit zero."
+        elif number_hint:
+            yield Problem("bad-number", f"'{name}' is read as a name, not a number", number_hint, span).at(
+                line
+            )
+            continue
+        else:
+            otherwise = f"Define it as a label ({name}:) or with EQU."
+            hint = did_you_mean(name, module.symbols.spellings(), otherwise)
+        yield Problem("undefined-name", f"'{name}' is not defined", hint, span).at(line)
+
+
+def _circular(definition: Definition) -> Diagnostic:
+    message = f"the value of '{definition.word.text}' depends on itself"
+    hint = "Define each name above the EQU, ORG or DS that uses it."
+    return Problem("circular-definition", message, hint, definition.word.span).at(definition.line)
+
+
+def _not_assembly(file: SourceFile) -> Diagnostic | None:
+    for pattern, kind, suffix in (
+        (_C_SOURCE.search, "C source", ".c"),
+        (_INTEL_HEX.match, "Intel HEX", ".hex"),
+    ):
+        if pattern(file.text):
+            message = f"{Path(file.name).name} is {kind}, not assembly"
+            return Diagnostic(
+                "not-assembly", "error", message, f"Its name should end in {suffix}.", Place(file.name)
+            )
+    return None
+
+
+def _overlaps(items: list[Item]) -> Iterator[Diagnostic]:
+    """One warning for each stretch of code that is put on top of earlier code."""
+    owners: dict[int, Item] = {}
+    overlap_end = None
+    for item in items:
+        addresses = range(item.address, item.address + len(item.data))
+        shared = next((address for address in addresses if address in owners), None)
+        if shared is not None:
+            if item.address != overlap_end:
+                message = f"this overwrites the code at {hex_literal(shared, 4)}"
+                note = Note("this line is there already", owners[shared].place)
+                hint = "The ORG blocks overlap. Move one, so that the code before it has room."
+                yield Diagnostic("overlap", "warning", message, hint, item.place, (note,))
+            overlap_end = addresses.stop
+        owners.update(dict.fromkeys(addresses, item))

@@ -1,0 +1,140 @@
+"""What is wrong, where, and what to do about it, as data."""
+
+from __future__ import annotations
+
+import difflib
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+Severity = Literal["error", "warning", "note"]
+Span = tuple[int, int]
+
+_EXCERPT_COLUMNS = 100
+
+
+class Place(NamedTuple):
+    """A file, and where known a line, its text and the columns to underline."""
+
+    file: str
+    line: int | None = None
+    text: str = ""
+    span: Span | None = None
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}" if self.line else self.file
+
+
+class Note(NamedTuple):
+    """Another place that bears on a diagnostic."""
+
+    message: str
+    place: Place
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    code: str
+    severity: Severity
+    message: str
+    hint: str = ""
+    place: Place | None = None
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def file(self) -> str | None:
+        return self.place.file if self.place else None
+
+    @property
+    def line(self) -> int | None:
+        return self.place.line if self.place else None
+
+    def to_json(self) -> dict[str, Any]:
+        span = self.place.span if self.place else None
+        return {
+            "code": self.code,
+            "severity": self.severity,
+            "file": self.file,
+            "line": self.line,
+            "column": span[0] + 1 if span else None,
+            "message": self.message,
+            "hint": self.hint,
+            "notes": [{"file": at.file, "line": at.line, "message": text} for text, at in self.notes],
+        }
+
+    def rows(self) -> Iterator[tuple[str, str]]:
+        """Each printed row with its role: title, place, source, caret, note or hint."""
+        yield "title", printable(f"{self.severity}[{self.code}]: {self.message}")
+        if self.place:
+            yield "place", printable(f"  --> {self.place}")
+            yield from _excerpt(self.place)
+        for message, place in self.notes:
+            yield "note", printable(f"  note: {message} ({place})")
+            yield from _excerpt(place._replace(span=None))
+        if self.hint:
+            yield "hint", printable(f"  hint: {self.hint}")
+
+    def __str__(self) -> str:
+        return "\n".join(row for _, row in self.rows())
+
+
+class InputError(Exception):
+    """A file or setting that cannot be used. The diagnostics say why."""
+
+    def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
+        self.diagnostics = list(diagnostics)
+        super().__init__(self.diagnostics)
+
+    def __str__(self) -> str:
+        return "\n\n".join(map(str, self.diagnostics))
+
+
+class AssemblyError(InputError):
+    """The source has errors. `diagnostics` holds them all, with any warnings."""
+
+
+def input_error(code: str, message: str, hint: str = "", place: Place | None = None) -> InputError:
+    return InputError([Diagnostic(code, "error", message, hint, place)])
+
+
+def printable(text: str) -> str:
+    """Text that cannot act on a terminal: control characters are spelt out."""
+    if text.isprintable():
+        return text
+    return "".join(
+        char if char.isprintable() else " " if unicodedata.category(char) == "Zs" else ascii(char)[1:-1]
+        for char in text
+    )
+
+
+def nearest(word: str, candidates: Iterable[str]) -> str | None:
+    """The candidate that `word` is most likely a misspelling of."""
+    by_upper = {candidate.upper(): candidate for candidate in candidates}
+    matches = difflib.get_close_matches(word.upper()[:60], by_upper, n=1, cutoff=0.66)
+    return by_upper[matches[0]] if matches else None
+
+
+def did_you_mean(word: str, candidates: Iterable[str], otherwise: str = "") -> str:
+    match = nearest(word, candidates)
+    return f"Did you mean {match}?" if match else otherwise
+
+
+def _excerpt(place: Place) -> Iterator[tuple[str, str]]:
+    if not place.text.strip():
+        return
+    start, end = place.span or (0, 0)
+    left = max(0, start - _EXCERPT_COLUMNS * 2 // 3)
+    text = place.text[left : left + _EXCERPT_COLUMNS]
+    yield "source", f"{place.line or '':>5} | {_shown(text)}".rstrip()
+    if place.span:
+        indent = _columns(text[: start - left])
+        yield "caret", f"{'':>5} | {' ' * indent}{'^' * max(1, _columns(text[: end - left]) - indent)}"
+
+
+def _shown(text: str) -> str:
+    return printable(text.expandtabs(4))
+
+
+def _columns(text: str) -> int:
+    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in _shown(text))
