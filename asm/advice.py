@@ -23,7 +23,7 @@ _MEANT = {
         wrong: f"Did you mean {right}?"
         for right, wrongs in {
             "MUL AB": "MULT", "DIV AB": "DVI", "DJNZ": "DJNE DNJZ DJZ", "CJNE": "CJNZ CNJE", "ANL": "AND",
-            "ORL": "OR", "XRL": "XOR", "CPL": "NOT", "SETB": "SET STB", "MOV": "MOVE MVI LD", "JMP": "JUMP GOTO",
+            "ORL": "OR", "XRL": "XOR", "CPL": "NOT", "SETB": "STB", "MOV": "MOVE MVI LD", "JMP": "JUMP GOTO",
             "ADDC": "ADC", "SUBB": "SBB", "INC": "INR", "DEC": "DCR", "DA A": "DAA", "RL": "ROL SHL",
             "RR": "ROR SHR", "CLR": "CLRB CLEAR", "RET": "RETURN", "XCH": "XCHG",
         }.items()
@@ -43,7 +43,7 @@ _WAYS_ROUND = (
     (r"(MOV|ADDC?|SUBB|ANL|ORL|XRL) #,.*", "The destination comes first, and a #number cannot be one."),
     (r"(ADDC?|SUBB|ANL|ORL|XRL) A,A", "As the second operand, A is written ACC."),
     (r"(ADDC?|SUBB|ANL|ORL|XRL) (Rn|@Ri|address),A", "The result goes to A: {op} A,{0} then MOV {0},A."),
-    (r"(ADDC?|SUBB|ANL|ORL|XRL) (Rn|@Ri|address),[^,]*", "Go through A: MOV A,{0} then {op} A,{1} then MOV {0},A."),
+    (r"(ADDC?|SUBB|ANL|ORL|XRL) (Rn|@Ri|address),[^,]*", "Use A: MOV A,{0} then {op} A,{1} then MOV {0},A."),
     (r"(ADDC?|SUBB) AB", "Name both operands: {op} A,B."),
     (r"(ADDC?|SUBB|ANL|ORL|XRL) [^,]+", "Name A as well: {op} A,{0}."),
     (r"CJNE (A|Rn|@Ri),#|CJNE A,address|DJNZ [^,]+|(JB|JNB|JBC) address", "Add the label to jump to."),

@@ -162,12 +162,10 @@ class _Assembly:
             found += _overlaps([item for module in self.modules for item in module.items])
         order = [file.name for each in self.preprocessors for file in each.files]
         ranks = {name: rank for rank, name in enumerate(dict.fromkeys(order))}
-        unique = {
-            (each.file, each.line, each.code, each.place and each.place.span): each for each in found[::-1]
-        }
-        found = sorted(
-            reversed(unique.values()), key=lambda each: (ranks.get(each.file or "", -1), each.line or 0)
-        )
+        unique: dict[object, Diagnostic] = {}  # a mistake in a macro is met at every call
+        for each in found:
+            unique.setdefault((each.file, each.line, each.code, each.place and each.place.span), each)
+        found = sorted(unique.values(), key=lambda each: (ranks.get(each.file or "", -1), each.line or 0))
         if len(found) > MAX_ERRORS:
             kept = sorted(found, key=lambda each: each.severity != "error")[:MAX_ERRORS]
             return [*kept, Diagnostic("limit", "note", f"only the first {MAX_ERRORS} messages are shown")]

@@ -41,6 +41,8 @@ class Diagnostic:
     hint: str = ""
     place: Place | None = None
     notes: tuple[Note, ...] = ()
+    count: int = 1  # how often it happened
+    consequences: tuple[Diagnostic, ...] = ()
 
     @property
     def file(self) -> str | None:
@@ -61,17 +63,22 @@ class Diagnostic:
             "message": self.message,
             "hint": self.hint,
             "notes": [{"file": at.file, "line": at.line, "message": text} for text, at in self.notes],
+            "count": self.count,
+            "consequences": [each.to_json() for each in self.consequences],
         }
 
     def rows(self) -> Iterator[tuple[str, str]]:
         """Each printed row with its role: title, place, source, caret, note or hint."""
-        yield "title", printable(f"{self.severity}[{self.code}]: {self.message}")
+        times = f" ({self.count} times)" if self.count > 1 else ""
+        yield "title", printable(f"{self.severity}[{self.code}]: {self.message}{times}")
         if self.place:
             yield "place", printable(f"  --> {self.place}")
             yield from _excerpt(self.place)
         for message, place in self.notes:
             yield "note", printable(f"  note: {message} ({place})")
             yield from _excerpt(place._replace(span=None))
+        for each in self.consequences:
+            yield "note", printable(f"  as a result: {each.message} [{each.code}]")
         if self.hint:
             yield "hint", printable(f"  hint: {self.hint}")
 

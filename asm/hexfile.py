@@ -24,7 +24,7 @@ _DATA, _END_OF_FILE, _ADDRESS_RECORDS = "00", "01", ("02", "04")
 def load_hex(path: str | PathLike[str]) -> Program:
     """Where records overlap, as they do after overlapping ORG blocks, the later one wins."""
     name = str(path)
-    program = Program(name, intelhex.IntelHex())
+    program = Program(name, intelhex.IntelHex(), is_compiled=True)
     extended_address = ""
     for number, text in enumerate(read_text(Path(path)).text.split("\n"), 1):
         record = plain_punctuation(text).strip()

@@ -192,7 +192,7 @@ class Preprocessor:
         yield from self._rounds(Macro(operation, [], body), rounds, statement.line, depth)
 
     def _body(self, opening: Statement, lines: Iterator[Line]) -> list[Line]:
-        body, nesting = [], 1
+        body, nesting = list[Line](), 1
         for line in lines:
             self._count(line, 0)
             check_length(len(line.code))

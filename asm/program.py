@@ -5,7 +5,8 @@ from __future__ import annotations
 import io
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from pathlib import PureWindowsPath
+from typing import Any, NamedTuple
 
 from intelhex import IntelHex
 
@@ -40,6 +41,8 @@ class Program:
     sources: dict[str, str] = field(default_factory=dict)  # text, by file name
     diagnostics: list[Diagnostic] = field(default_factory=list)
 
+    is_compiled: bool = False  # or loaded from a hex file: no person chose its instructions
+
     @cached_property
     def lines(self) -> dict[int, Item]:
         """The item that holds each address. Where two overlap, the later one is in the image."""
@@ -48,6 +51,33 @@ class Program:
     def place_of(self, address: int) -> Place | None:
         item = self.lines.get(address)
         return item.place if item else None
+
+    def address_of_line(self, file: str | None, line: int) -> int | None:
+        """The first instruction on or after a line of a file, or with None of the main file."""
+        wanted = PureWindowsPath(file or self.name).name.lower()
+        following = [
+            (item.place.line or 0, index, item.address)
+            for index, item in enumerate(self.items)
+            if item.is_instruction and PureWindowsPath(item.place.file).name.lower() == wanted
+        ]
+        return min((each for each in following if each[0] >= line), default=(0, 0, None))[2]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "size": len(self.image),
+            "symbols": {
+                each.name: {"value": each.value, "kind": each.kind} for each in self.symbols.values()
+            },
+            "lines": [
+                {
+                    "address": item.address,
+                    "size": len(item.data),
+                    "file": item.place.file,
+                    "line": item.place.line,
+                }
+                for item in self.items
+            ],
+        }
 
     def hex_text(self) -> str:
         stream = io.StringIO()

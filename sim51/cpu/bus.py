@@ -1,0 +1,35 @@
+"""What a chip plugs into the CPU."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from sim51.cpu.clock import NEVER
+
+
+class Fact(NamedTuple):
+    """Something that happened at an instruction and may be a mistake. Judging it is left to the checks."""
+
+    kind: str
+    address: int
+    details: tuple[int | str, ...] = ()
+
+
+@dataclass
+class Bus:
+    """The defaults make a bare core, whose SFRs are all plain memory."""
+
+    ram_bytes: int = 256
+    ports: frozenset[int] = frozenset()  # the SFRs that have pins
+    readers: dict[int, Callable[[], int]] = field(default_factory=dict)  # by SFR address
+    writers: dict[int, Callable[[int], None]] = field(default_factory=dict)
+    input_pins: int = 0  # pins that a part may drive, 8 bits to a port
+    movx: Callable[[int, int | None], int] = lambda address, value: 0xFF
+    end_interrupt: Callable[[int], None] = lambda target: None
+    # At time `Cpu.attention` the chip takes over between instructions: for an interrupt, a reset or sleep.
+    attend: Callable[[int, bool], None] = lambda end, halts: None
+    next_attention: Callable[[], int] = lambda: NEVER
+    is_busy: Callable[[], bool] = lambda: False  # whether a parked program still has something to wait for
+    on_fact: list[Callable[[Fact], None]] = field(default_factory=list)

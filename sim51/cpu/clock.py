@@ -1,0 +1,42 @@
+"""One integer clock, in oscillator periods, and the devices that sleep on it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+NEVER = 1 << 62
+
+
+class Clock:
+    def __init__(self) -> None:
+        self.now = 0
+        self.deadline = NEVER  # the earliest of `deadlines`
+        self.deadlines: list[int] = []
+        self._wakers: list[Callable[[], None]] = []
+
+    def add(self, wake: Callable[[], None]) -> int:
+        """Returns the slot that `schedule` takes. Deadlines that tie are met in slot order."""
+        self._wakers.append(wake)
+        self.deadlines.append(NEVER)
+        return len(self.deadlines) - 1
+
+    def schedule(self, slot: int, time: int) -> None:
+        """Replaces the slot's deadline."""
+        deadlines = self.deadlines
+        was_earliest = deadlines[slot] == self.deadline
+        deadlines[slot] = time
+        if time <= self.deadline:
+            self.deadline = time
+        elif was_earliest:
+            self.deadline = min(deadlines)
+
+    def advance(self, time: int) -> None:
+        """Moves to `time`, waking each device on the way with `now` at its own deadline."""
+        while self.deadline <= time:
+            deadlines = self.deadlines
+            self.now = self.deadline
+            slot = deadlines.index(self.now)
+            deadlines[slot] = NEVER
+            self.deadline = min(deadlines)
+            self._wakers[slot]()
+        self.now = time

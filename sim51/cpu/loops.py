@@ -1,0 +1,152 @@
+"""Skips waiting, exactly, by remembering what a loop did.
+
+Each time a loop jumps back, the cells that its body touches are noted, with the time. Those cells decide
+everything that the body does, so when the same values come again, so will all that followed them, and the
+loop can go straight to the last remembered state that fits before the next deadline. A delay is a long track
+of states; a loop that polls is a track that closes into a circle.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Callable
+from typing import Any
+
+from sim51.cpu.cells import FRAMES, SP
+from sim51.cpu.clock import Clock
+from sim51.cpu.loop_body import Body
+from sim51.cpu.runs import Run
+
+AGAIN = -1  # given as `pc` by a run of the body that has taken the loop's own jump
+
+MAX_STATES = 70_000  # enough for a 16-bit counter
+_TRIAL_VISITS = 300
+_WORTHWHILE_CLOCKS = 1500  # a shorter visit is quicker to run than to look up
+
+State = tuple[Any, ...]
+
+
+class _Track:
+    __slots__ = ("circle_start", "states", "times")
+
+    def __init__(self, state: State) -> None:
+        self.states, self.times = [state], [0]
+        self.circle_start: int | None = None  # the earlier state that the last one equals
+
+
+class Loop:
+    def __init__(
+        self,
+        start: int,
+        body: Body,
+        cells: list[Any],
+        clock: Clock,
+        run_at: Callable[[int], Run | None],
+        give_up: Callable[[], None],
+    ) -> None:
+        self.start, self.body, self.cells, self.clock = start, body, cells, clock
+        self.run_at, self.give_up = run_at, give_up
+        self.anchors = (*body.pointers, *([SP] if body.stack_bytes else []))
+        self.views: dict[State, _View | None] = {}
+        self.fixed_view = None if self.anchors else _View(body.cells, cells)
+        self.states = self.visits = self.run_clocks = self.skipped_clocks = 0
+        self.polls = False
+
+    def __call__(self, room: int) -> tuple[int, int]:
+        """Goes round from the loop's start until it leaves its body or the room runs out."""
+        view = self.fixed_view or self._view()
+        if view is None:
+            return self.start, room
+        self.visits += 1
+        if self.visits == _TRIAL_VISITS or self.states >= MAX_STATES:
+            self._review()
+        known, state = view.known, view.get()
+        while room > 0 and self.states < MAX_STATES:
+            if state not in known:
+                known[state] = _Track(state), 0
+                self.states += 1
+            track, index = known[state]
+            times = track.times
+            if index < len(times) - 1:
+                time = times[index] + room
+                if track.circle_start is not None and time >= times[-1]:
+                    first = times[track.circle_start]
+                    time = first + (time - first) % (times[-1] - first)
+                index = bisect_right(times, time) - 1
+                view.put(track.states[index])
+                self.skipped_clocks += room - (time - times[index])
+                room = time - times[index]
+                if index < len(times) - 1:
+                    break
+                state = track.states[index]
+                if known[state][0] is not track:
+                    continue
+            pc, left = self._go_round(room)
+            self.run_clocks += room - left
+            if pc != AGAIN:
+                return pc, left
+            if self.anchors and self._view() is not view:
+                return self.start, left
+            state = view.get()
+            self._extend(track, state, room - left, known)
+            room = left
+        return self.start, room
+
+    def _go_round(self, room: int) -> tuple[int, int]:
+        pc, now = self.start, self.clock.now
+        while run := self.run_at(pc):
+            pc, left = run(room)
+            if self.clock.now != now or left == room:  # a device was touched, or the room is too small
+                return self.start if pc == AGAIN else pc, left
+            room = left
+        return pc, room
+
+    def _extend(
+        self, track: _Track, state: State, clocks: int, known: dict[State, tuple[_Track, int]]
+    ) -> None:
+        track.states.append(state)
+        track.times.append(track.times[-1] + clocks)
+        self.states += 1
+        owner, index = known.setdefault(state, (track, len(track.states) - 1))
+        if owner is track and index < len(track.states) - 1:
+            track.circle_start = index
+            self.polls = True
+
+    def _view(self) -> _View | None:
+        """The body's cells for the present stack pointer and @Ri pointers."""
+        key = tuple([int(self.cells[anchor]) for anchor in self.anchors])
+        if key not in self.views:
+            body = self.body
+            stack = range(key[-1] + 1, key[-1] + 1 + body.stack_bytes)
+            pointed = key[: len(body.pointers)]
+            plain = {*body.cells, *pointed}
+            is_tangled = (
+                stack.stop > 0x100 or not plain.isdisjoint(stack) or set(pointed) & set(body.pointers)
+            )
+            touched = (*plain, *stack, *(FRAMES + address for address in stack))
+            self.views[key] = None if is_tangled else _View(touched, self.cells)
+            self.states += 100  # a view costs as much as many states
+        return self.views[key]
+
+    def _review(self) -> None:
+        """Stops remembering a loop that does real work, and keeps memory bounded for the others."""
+        is_full = self.states >= MAX_STATES
+        is_short = self.run_clocks + self.skipped_clocks < self.visits * _WORTHWHILE_CLOCKS
+        if (is_short and not self.polls) or (is_full and self.skipped_clocks < self.run_clocks):
+            self.give_up()
+        if is_full:
+            for view in filter(None, (self.fixed_view, *self.views.values())):
+                view.known.clear()
+            self.states = self.visits = self.run_clocks = self.skipped_clocks = 0
+
+
+class _View:
+    """Reads and writes some cells as one tuple, and holds the tracks made of such tuples."""
+
+    def __init__(self, touched: tuple[int, ...], cells: list[Any]) -> None:
+        names = "".join(f"m[{cell}], " for cell in touched)
+        scope: dict[str, Any] = {"m": cells}
+        exec(f"def get(): return ({names})\ndef put(state): ({names}) = state", scope)
+        self.get: Callable[[], State] = scope["get"]
+        self.put: Callable[[State], None] = scope["put"]
+        self.known: dict[State, tuple[_Track, int]] = {}

@@ -1,0 +1,130 @@
+"""Compiles and keeps the Python functions for one register bank and clock mode."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+from types import CodeType
+from typing import Any, NamedTuple
+
+from asm import isa
+from sim51.cpu import statements
+from sim51.cpu.bus import Bus
+from sim51.cpu.clock import Clock
+from sim51.cpu.loop_body import find_body
+from sim51.cpu.loops import AGAIN, Loop
+from sim51.cpu.runs import Rules, Run, RunWriter, Source
+from sim51.cpu.statements import Mode, Statements
+from sim51.cpu.unwritten import USE_HOOK
+
+
+class Context(NamedTuple):
+    """What the translator needs of the CPU."""
+
+    code: bytes
+    cells: list[Any]
+    clock: Clock
+    bus: Bus
+    helpers: dict[str, Any]  # the globals of translated code
+    is_ordinary: Callable[[int], bool]  # whether a run may pass through an address without stopping
+    has_run: Callable[[int], bool]
+    is_park: Callable[[int], bool]
+
+
+def instruction_at(code: bytes, address: int) -> isa.Instruction:
+    return isa.decode(code, address) or isa.Instruction(isa.BY_OPCODE[0], (), address)
+
+
+@lru_cache(maxsize=20_000)
+def _compile(text: str) -> CodeType:
+    return compile(text, "<8051>", "exec")
+
+
+class Translator:
+    def __init__(self, context: Context, mode: Mode) -> None:
+        self.context, self.mode = context, mode
+        self.steps: dict[int, Run] = {}
+        self.runs: dict[int, Run] = {}
+        self._fetched: dict[int, tuple[isa.Instruction, Statements]] = {}
+        self._loops: dict[int, Loop | None] = {}  # by the address of the jump back
+        self._loop_runs: dict[tuple[int, int], Run] = {}
+
+    def forget_runs(self) -> None:
+        self.runs.clear()
+        self._loops.clear()
+        self._loop_runs.clear()
+
+    def fetch(self, address: int) -> tuple[isa.Instruction, Statements]:
+        if address not in self._fetched:
+            instruction = instruction_at(self.context.code, address)
+            self._fetched[address] = (
+                instruction,
+                statements.translate(instruction, self.mode, self.context.bus),
+            )
+        return self._fetched[address]
+
+    def step(self, address: int) -> Run:
+        if address not in self.steps:
+            self.steps[address] = self._define(self._writer(address).step())
+        return self.steps[address]
+
+    def run(self, address: int) -> Run:
+        self.runs[address] = self._define(self._writer(address).run())
+        return self.runs[address]
+
+    def _writer(self, start: int, edge: int | None = None, loop: Loop | None = None) -> RunWriter:
+        """For the body of the loop that jumps back at `edge`, or else for code at large."""
+        context = self.context
+
+        # Code that has never run is left out: it keeps runs small, and makes each first visit a single step.
+        def may_enter(address: int) -> bool:
+            is_inside = address in loop.body.addresses if loop else context.is_ordinary(address)
+            return (
+                is_inside and context.has_run(address) and context.is_park(address) == context.is_park(start)
+            )
+
+        def back_edge(jump: isa.Instruction) -> str | None:
+            if jump.address == edge:
+                return f"{AGAIN}, room"
+            inner = self._loop(jump)
+            if inner is None:
+                return None
+            addresses = inner.body.addresses
+            is_nested = loop is None or (addresses <= loop.body.addresses and edge not in addresses)
+            return f"loops[{jump.address}](room)" if is_nested else None
+
+        return RunWriter(start, Rules(self.fetch, may_enter, back_edge))
+
+    def _loop(self, jump: isa.Instruction) -> Loop | None:
+        edge, context = jump.address, self.context
+        if edge not in self._loops:
+            body = find_body(jump, self.fetch, context.is_ordinary)
+            run_at, give_up = partial(self._loop_run, edge), partial(self._give_up, edge)
+            self._loops[edge] = body and Loop(
+                jump.target or 0, body, context.cells, context.clock, run_at, give_up
+            )
+        return self._loops[edge]
+
+    def _loop_run(self, edge: int, address: int) -> Run | None:
+        run = self._loop_runs.get((edge, address))
+        loop = None if run else self._loops.get(edge)
+        if loop and address in loop.body.addresses and self.context.has_run(address):
+            source = self._writer(address, edge, loop).run()
+            run = self._loop_runs[edge, address] = self._define(source)
+        return run
+
+    def _give_up(self, edge: int) -> None:
+        self._loops[edge] = None
+        self.runs.clear()
+        self._loop_runs.clear()
+
+    def _define(self, source: Source) -> Run:
+        report = self.context.helpers["report"]
+        scope = {
+            **self.context.helpers,
+            "loops": self._loops,
+            USE_HOOK: lambda line, byte: report("unwritten", source.addresses[line], byte.address),
+        }
+        exec(_compile(source.text), scope)
+        run: Run = scope["run"]
+        return run
