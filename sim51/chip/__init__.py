@@ -1,0 +1,1 @@
+"""The microcontroller around the core: SFRs, ports, interrupts and the on-chip devices."""

@@ -1,0 +1,115 @@
+"""The interrupt controller: eleven sources on four levels.
+
+Source: AT89C5130A/31A-M datasheet, table 16-8; Hardware Manual (4316), "How Interrupts Are Handled".
+A flag is polled in the machine cycle after the one in which it rose. After RETI, or a write to an enable or
+priority register, one more instruction runs first. Reads of those registers do not hold an interrupt back.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+from sim51.chip.device import Device, cell
+from sim51.cpu.clock import NEVER
+
+if TYPE_CHECKING:
+    from sim51.chip.chip import Chip
+
+
+class Source(NamedTuple):
+    name: str
+    vector: int
+    bit: int  # in IEN1:IEN0, and in the priority registers
+
+
+# In polling order.
+SOURCES = (
+    INT0 := Source("INT0", 0x03, 0x001),
+    TIMER0 := Source("timer 0", 0x0B, 0x002),
+    INT1 := Source("INT1", 0x13, 0x004),
+    TIMER1 := Source("timer 1", 0x1B, 0x008),
+    PCA := Source("PCA", 0x33, 0x040),
+    UART := Source("serial", 0x23, 0x010),
+    TIMER2 := Source("timer 2", 0x2B, 0x020),
+    KEYBOARD := Source("keyboard", 0x3B, 0x100),
+    TWI := Source("TWI", 0x43, 0x200),
+    SPI := Source("SPI", 0x4B, 0x400),
+    Source("USB", 0x6B, 0x4000),
+)
+_EA = 0x80
+ENTRY_CYCLES = 2
+
+
+class Interrupts(Device):
+    def __init__(self, chip: Chip) -> None:
+        super().__init__(chip)
+        self._cpu = chip.cpu
+        self._on_entry: dict[int, Callable[[], None]] = {}
+        self._after_write("IE IEN1 IP IPL1 IPH0 IPH1", self._configure)
+
+    def reset(self) -> None:
+        self.requests = self.enabled = 0
+        self.above = [0] * 5  # [n]: the enabled sources whose level is n or more
+        self.in_service: list[int] = []  # one more than each level
+        self.pollable_from = {source.bit: 0 for source in SOURCES}
+        self.held_until = 0
+        self.enabled_at: dict[int, int] = {}  # for each source, the instruction that first let it in
+        self.due = NEVER
+
+    def clear_on_entry(self, source: Source, clear: Callable[[], None]) -> None:
+        self._on_entry[source.bit] = clear
+
+    def request(self, source: Source, is_raised: int) -> None:
+        bit = source.bit
+        if bool(is_raised) == bool(self.requests & bit):
+            return
+        self.requests ^= bit
+        self.pollable_from[bit] = self._clock.now + self._cpu.clocks_per_cycle
+        if self.enabled & bit:
+            self._plan()
+
+    def enter(self) -> Source:
+        """Starts the handler that is due."""
+        now, waiting = self._clock.now, self.requests
+        for level in (3, 2, 1, 0):
+            if ready := waiting & self.above[level]:
+                for source in SOURCES:
+                    if ready & source.bit and self.pollable_from[source.bit] <= now:
+                        self.in_service.append(level + 1)
+                        if source.bit in self._on_entry:
+                            self._on_entry[source.bit]()
+                        self._plan()
+                        self._cpu.call(source.vector, is_interrupt=True)
+                        self._clock.now = now + ENTRY_CYCLES * self._cpu.clocks_per_cycle
+                        return source
+        raise AssertionError("no interrupt is due")
+
+    def leave(self) -> None:
+        del self.in_service[-1:]
+        self.held_until = self._clock.now + 1
+        self._plan()
+
+    def _configure(self) -> None:
+        def word(low: str, high: str) -> int:
+            return int(self._cells[cell(low)] | self._cells[cell(high)] << 8)
+
+        enables, low, high = word("IE", "IEN1"), word("IP", "IPL1"), word("IPH0", "IPH1")
+        self.enabled = enables & ~_EA if enables & _EA else 0
+        for source in SOURCES:
+            if self.enabled & source.bit:
+                self.enabled_at.setdefault(source.bit, self._cpu.acting)
+        self.above = [self.enabled & sources for sources in (-1, low | high, high, low & high, 0)]
+        self.held_until = self._clock.now + 1
+        self._plan()
+
+    def _plan(self) -> None:
+        waiting = self.requests & self.above[self.in_service[-1] if self.in_service else 0]
+        due = NEVER
+        if waiting:
+            times = self.pollable_from
+            due = times.get(waiting) or min(time for bit, time in times.items() if waiting & bit)
+            due = max(due, self.held_until)
+        if due != self.due:
+            self.due = due
+            self._chip.plan_attention()
