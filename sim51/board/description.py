@@ -1,0 +1,112 @@
+"""A board as data: its chip, crystal, pull-ups, LCD and other parts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from asm.diagnostics import InputError
+from sim51.board.part import Part
+from sim51.board.parts import KINDS
+from sim51.board.wiring import WIRING_SETTINGS, Wiring
+from sim51.chip.variants import VARIANTS
+from sim51.notation import BadValue, mask_of, parse_choice, parse_crystal, parse_pins, parse_settings
+from sim51.tomlfile import TomlFile, convert_settings, format_version, list_of, table, text
+
+FORMAT = 1
+BUILT_IN = ("pt51", "tutorial", "textbook", "edsim51", "bare")
+_FOLDER = Path(__file__).parent / "boards"
+
+
+class PartDescription(NamedTuple):
+    kind: str
+    settings: dict[str, Any]
+
+    def build(self) -> Part:
+        return KINDS[self.kind](**self.settings)
+
+
+class Board(NamedTuple):
+    name: str = "board"
+    chip: str = "at89c5131a"
+    hertz: int = 11_059_200
+    pull_ups: int = 0  # a mask of pins
+    lcd: Wiring | None = None
+    parts: tuple[PartDescription, ...] = (PartDescription("terminal", {}),)
+
+    def changed(
+        self,
+        *,
+        chip: str | None = None,
+        clock: str | None = None,
+        lcd: str | None = None,
+        parts: Iterable[str] = (),
+    ) -> Board:
+        """The same board with the changes that --chip, --clock, --lcd and --part describe."""
+        settings: dict[str, Any] = {"chip": chip, "clock": clock, "lcd": lcd, "part": list(parts)}
+        given = {key: value for key, value in settings.items() if value}
+        return self.with_settings(convert_settings(table(BOARD_SETTINGS), given))
+
+    def with_settings(self, settings: Mapping[str, Any]) -> Board:
+        """`settings` are as BOARD_SETTINGS gives them. A new part replaces one of the same name."""
+        lcd = self.lcd
+        if "lcd" in settings:
+            lcd = None if settings["lcd"] is None else (lcd or Wiring()).changed(settings["lcd"])
+        parts = {part.build().name.lower(): part for part in (*self.parts, *settings.get("part", ()))}
+        return Board(
+            settings.get("name", self.name),
+            settings.get("chip", self.chip),
+            settings.get("clock", self.hertz),
+            settings.get("pull_ups", self.pull_ups),
+            lcd,
+            tuple(parts.values()),
+        )
+
+
+def _lcd(value: Any) -> Any:
+    if value is False or str(value).lower() == "none":
+        return None
+    return table(WIRING_SETTINGS)(parse_settings(value) if isinstance(value, str) else value)
+
+
+def _part(value: Any) -> PartDescription:
+    if isinstance(value, str):
+        kind, _, rest = value.strip().partition(" ")
+        value = {"kind": kind, **parse_settings(rest)}
+    if not isinstance(value, dict) or "kind" not in value:
+        raise BadValue(f"expected a table whose kind is one of {', '.join(KINDS)}")
+    kind = table({"kind": lambda name: parse_choice(name, KINDS)})({"kind": value["kind"]})["kind"]
+    settings = table(KINDS[kind].SETTINGS)({key: each for key, each in value.items() if key != "kind"})
+    description = PartDescription(kind, settings)
+    description.build()  # it checks the settings against each other
+    return description
+
+
+BOARD_SETTINGS = {
+    "chip": lambda value: parse_choice(value, VARIANTS),
+    "clock": parse_crystal,
+    "pull_ups": lambda value: mask_of(parse_pins(value)) if value else 0,
+    "lcd": _lcd,
+    "part": list_of(_part),
+}
+_FILE = {
+    "format": format_version(FORMAT),
+    "name": text,
+    "base": lambda value: parse_choice(value, BUILT_IN),
+    **BOARD_SETTINGS,
+}
+
+
+def load_board(name: str | PathLike[str], folder: Path = Path()) -> Board:
+    """A built-in board by its name, or a board file."""
+    path = folder / str(name).replace("\\", "/")
+    if str(name).lower().replace("-", "") in BUILT_IN or not (path.suffix or path.exists()):
+        path = _FOLDER / f"{parse_choice(str(name).replace('-', ''), BUILT_IN)}.toml"
+    file = TomlFile(path, "bad-board")
+    settings = {"name": path.stem, **file.read(table(_FILE))}
+    try:
+        return (load_board(settings["base"]) if "base" in settings else Board()).with_settings(settings)
+    except BadValue as error:
+        raise InputError([file.diagnostic(["lcd"], str(error))]) from None

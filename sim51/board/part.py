@@ -1,0 +1,96 @@
+"""Something soldered to the chip's pins."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, ClassVar
+
+from sim51.chip.chip import Chip
+from sim51.cpu.clock import NEVER
+from sim51.notation import BadValue, mask_of, parse_pins, parse_seconds
+
+
+def _mask(pins: int | str) -> int:
+    return pins if isinstance(pins, int) else mask_of(parse_pins(pins))
+
+
+def parse_name(value: object) -> str:
+    if not re.fullmatch(r"[A-Za-z]\w{0,15}", str(value), re.A):
+        raise BadValue(f"expected a short name of letters and digits, not {str(value)!r}")
+    return str(value)
+
+
+class Part:
+    """Override `start`, `pins_changed` and `wake`.
+
+    Pins are given as text, such as "P1.4-7", or as a mask with bit 8 * port + n for each pin. Snapshots copy
+    a part's attributes, except those that start with an underscore.
+    """
+
+    name = ""
+    SETTINGS: ClassVar[dict[str, Callable[[Any], Any]]] = {}  # the constructor's keywords, in a board file
+
+    def attach(self, chip: Chip) -> None:
+        self._chip, self._clock, self._pins = chip, chip.clock, chip.pins
+        self._slot = chip.clock.add(self.wake)
+        self._pin_slot = chip.pins.add(self.pins_changed)
+        self.start()
+
+    def start(self) -> None:
+        """Called once, at power-on."""
+
+    def pins_changed(self, before: int, after: int) -> None:
+        """Called when a watched pin changes, with the levels of all the pins."""
+
+    def wake(self) -> None:
+        """Called when the time given to `wake_after` has passed."""
+
+    def inputs(self) -> dict[str, Callable[[Any], Any]]:
+        """The names that --at may set, each with the parser for its value."""
+        return {}
+
+    def apply(self, name: str, value: Any) -> None:
+        """Sets one of `inputs`."""
+
+    def labels(self) -> dict[int, str]:
+        """What to call its pins."""
+        return {}
+
+    def report(self) -> dict[str, Any]:
+        """What there is to see of it, as JSON data."""
+        return {}
+
+    def summary(self) -> str:
+        """The same, as a line of text."""
+        return ""
+
+    def is_busy(self) -> bool:
+        """Whether a program that has parked should be kept running for its sake."""
+        return self._clock.deadlines[self._slot] != NEVER
+
+    @property
+    def seconds(self) -> float:
+        return self._clock.now / self._chip.hertz
+
+    def is_high(self, pin: int | str) -> bool:
+        return bool(self._pins.levels() & _mask(pin))
+
+    def watch(self, pins: int | str) -> None:
+        """Replaces the set of watched pins."""
+        self._pins.watch(self._pin_slot, _mask(pins))
+
+    def drive(self, low: int | str = 0, high: int | str = 0) -> None:
+        """Holds these pins, and lets go of all others."""
+        self._pins.drive(self._pin_slot, _mask(low), _mask(high))
+
+    def wake_after(self, delay: str | float | Fraction | None) -> None:
+        """Replaces any earlier request. A number is seconds, and None cancels."""
+        seconds = parse_seconds(delay) if isinstance(delay, str) else delay
+        clocks = NEVER if seconds is None else self._clock.now + max(1, round(seconds * self._chip.hertz))
+        self._clock.schedule(self._slot, clocks)
+
+    def _expect_reads(self, pins: int) -> None:
+        """Says that the program is meant to read these pins, so their latches should hold 1."""
+        self._chip.bus.input_pins |= pins

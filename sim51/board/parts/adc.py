@@ -1,0 +1,122 @@
+"""Two 10-bit SPI converters. The default pins are the Pt-51's SPI header.
+
+Sources: Microchip MCP3008 datasheet (DS21295D), section 5; Texas Instruments TLV1543 datasheet (SLAS072E).
+Not modelled: noise, limits on the clock rate, and the TLV1543's conversion time and EOC pin.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from sim51.board.part import Part, parse_name
+from sim51.notation import BadValue, parse_pin, parse_volts
+
+_HEADER = {"cs": "P1.4", "miso": "P1.5", "sck": "P1.6", "mosi": "P1.7"}
+
+
+def _settings(channels: int) -> dict[str, Callable[[Any], Any]]:
+    volts = dict.fromkeys(("vref", *(f"ch{number}" for number in range(channels))), parse_volts)
+    return {"name": parse_name, **dict.fromkeys(_HEADER, parse_pin), **volts}
+
+
+class _SpiAdc(Part):
+    CHANNELS: ClassVar[int]
+
+    def __init__(self, name: str = "CH", vref: float = 3.3, **settings: Any) -> None:
+        if vref <= 0:
+            raise BadValue("vref: expected a voltage above 0")
+        self.name, self._vref = name, vref
+        self._wires = {role: settings.get(role, parse_pin(default)) for role, default in _HEADER.items()}
+        self.volts = [settings.get(f"ch{number}", 0.0) for number in range(self.CHANNELS)]
+        self.taken: list[int] = []  # the bits of this frame so far
+        self.to_send: list[int | None] = []
+
+    def start(self) -> None:
+        self.watch(1 << self._wires["cs"] | 1 << self._wires["sck"])
+        self._expect_reads(1 << self._wires["miso"])
+
+    def labels(self) -> dict[int, str]:
+        return {pin: role.upper() for role, pin in self._wires.items()}
+
+    def inputs(self) -> dict[str, Callable[[Any], Any]]:
+        return {f"{self.name}{number}": parse_volts for number in range(self.CHANNELS)}
+
+    def apply(self, name: str, value: Any) -> None:
+        self.volts[int(name.removeprefix(self.name))] = value
+
+    def report(self) -> dict[str, Any]:
+        return {"volts": list(self.volts)}
+
+    def summary(self) -> str:
+        return "  ".join(f"{number}: {volts:g} V" for number, volts in enumerate(self.volts) if volts)
+
+    def pins_changed(self, before: int, after: int) -> None:
+        cs, sck, mosi = (1 << self._wires[role] for role in ("cs", "sck", "mosi"))
+        if after & cs:
+            self.drive()
+        elif before & cs:
+            self.taken, self.to_send = [], self._opening_bits()
+            self._send_bit()
+        elif after & sck:
+            self._take_bit(int(bool(before & mosi)))
+        else:
+            self._send_bit()
+
+    def _send_bit(self) -> None:
+        bit, miso = self.to_send.pop(0) if self.to_send else self._idle_bit(), 1 << self._wires["miso"]
+        self.drive(low=miso * (bit == 0), high=miso * (bit == 1))
+
+    def _code_bits(self, volts: float) -> list[int | None]:
+        code = min(max(int(1024 * volts / self._vref + 1e-9), 0), 1023)
+        return [code >> shift & 1 for shift in range(9, -1, -1)]
+
+    def _opening_bits(self) -> list[int | None]:
+        return []
+
+    def _idle_bit(self) -> int | None:
+        return 0
+
+    def _take_bit(self, bit: int) -> None:
+        raise NotImplementedError
+
+
+class Mcp3008(_SpiAdc):
+    CHANNELS = 8
+    SETTINGS = _settings(CHANNELS)
+
+    def _idle_bit(self) -> int | None:
+        return 0 if len(self.taken) == 5 else None
+
+    def _take_bit(self, bit: int) -> None:
+        if len(self.taken) == 5 or not (bit or self.taken):
+            return
+        self.taken.append(bit)
+        if len(self.taken) == 5:
+            _, is_single, d2, d1, d0 = self.taken
+            channel = d2 << 2 | d1 << 1 | d0
+            bits = self._code_bits(self.volts[channel] - (0 if is_single else self.volts[channel ^ 1]))
+            self.to_send = [None, 0, *bits, *bits[-2::-1]]
+
+
+class Tlv1543(_SpiAdc):
+    """Each frame names a channel, and returns the conversion that the frame before asked for."""
+
+    CHANNELS = 11
+    SETTINGS = _settings(CHANNELS)
+
+    def start(self) -> None:
+        super().start()
+        self.result = self._code_bits(0)
+
+    def _opening_bits(self) -> list[int | None]:
+        return list(self.result)
+
+    def _take_bit(self, bit: int) -> None:
+        if len(self.taken) == 10:
+            return
+        self.taken.append(bit)
+        if len(self.taken) == 10:
+            address = int("".join(map(str, self.taken[:4])), 2)
+            self_tests = [self._vref / 2, 0.0, self._vref, 0.0, 0.0]
+            self.result = self._code_bits([*self.volts, *self_tests][address])

@@ -1,0 +1,168 @@
+"""A serial terminal on RXD and TXD: 8 data bits, no parity.
+
+Unless it is given a baud rate it copies the UART's, which no real terminal can do.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from sim51.board.part import Part
+from sim51.chip.chip import Chip
+from sim51.chip.uart import REN, RI, RXD, SCON, TXD
+from sim51.notation import BadValue, parse_number, parse_text
+
+DEFAULT_BAUD = 9600  # for a program that times the first character to find the rate
+_SLOWEST_BAUD = 40
+_MISMATCH = 0.04  # beyond this, the last bit of a frame is sampled in the wrong place
+_MAX_RECEIVED_BYTES = 4_000_000
+_POLL_SECONDS = 0.001
+_PATIENCE_SECONDS = 0.25
+_RXD_TESTS = (b"\x20\xb0", b"\x30\xb0", b"\xa2\xb0")  # JB, JNB and MOV C with P3.0
+
+
+def _parse_baud(value: object) -> int:
+    baud = parse_number(value, 4_000_000)
+    if not _SLOWEST_BAUD <= baud <= 2_000_000:
+        raise BadValue(f"expected a baud rate such as 9600, not {value!r}")
+    return baud
+
+
+class _Line(Part):
+    def __init__(self, baud: int | None) -> None:
+        self._baud = baud
+        self.bit_seconds = 0.0
+
+    def _choose_rate(self, program_clocks: int) -> None:
+        program_baud = self._chip.hertz / program_clocks if program_clocks else 0
+        self.bit_seconds = 1 / (self._baud or program_baud or DEFAULT_BAUD)
+        if self._baud and program_baud and abs(program_baud / self._baud - 1) > _MISMATCH:
+            self._chip.cpu.report("baud-mismatch", self._chip.uart.set_up_at, round(program_baud), self._baud)
+
+
+class _Screen(_Line):
+    def __init__(self, baud: int | None) -> None:
+        super().__init__(baud)
+        self.received = bytearray()
+        self.samples: list[bool] = []
+
+    def start(self) -> None:
+        self.watch(TXD)
+
+    def pins_changed(self, before: int, after: int) -> None:
+        uart = self._chip.uart
+        from_uart = uart.mode and uart.transmitter.is_active
+        if not after & TXD and not self.is_busy() and (from_uart or self._baud):
+            self._choose_rate(uart.transmitter.bit_clocks() if from_uart else 0)
+            self.samples = []
+            self.wake_after(self.bit_seconds / 2)
+
+    def wake(self) -> None:
+        self.samples.append(self.is_high(TXD))
+        if len(self.samples) == 9 and len(self.received) < _MAX_RECEIVED_BYTES:
+            self.received.append(sum(bit << place for place, bit in enumerate(self.samples[1:])))
+        has_ninth_bit = not self._baud and self._chip.uart.mode > 1
+        if len(self.samples) < 9 + has_ninth_bit and not self.samples[0]:
+            self.wake_after(self.bit_seconds)
+
+
+class _Keyboard(_Line):
+    def __init__(self, baud: int | None) -> None:
+        super().__init__(baud)
+        self.waiting: deque[tuple[int, bool]] = deque()  # each byte, and whether to wait for the program
+        self.bits: list[int] = []
+        self.has_sent = False
+        self.quiet_from = 0.0
+
+    def start(self) -> None:
+        self._rxd_tests: list[int] | None = None
+
+    def type(self, data: bytes, patiently: bool) -> None:
+        was_idle = not super().is_busy()
+        self.waiting += [(byte, patiently) for byte in data]
+        if was_idle:
+            self.quiet_from = self.seconds
+            self.wake()
+
+    def is_busy(self) -> bool:
+        can_go_on = self.waiting and (not self.waiting[0][1] or self._receiver_is_free())
+        return bool(self.bits or can_go_on)
+
+    def wake(self) -> None:
+        if not self.bits and self.waiting:
+            byte, patiently = self.waiting[0]
+            if patiently and not self._program_is_ready():
+                self.wake_after(_POLL_SECONDS)
+                return
+            self.waiting.popleft()
+            self._choose_rate(0 if self._finds_its_own_rate() else self._receiver_clocks())
+            stop_bits = [1] * (2 if self._chip.uart.mode > 1 else 1)
+            self.bits, self.has_sent = [0, *(byte >> place & 1 for place in range(8)), *stop_bits], True
+        if self.bits:
+            self.drive(low=0 if self.bits.pop(0) else RXD)
+            self.wake_after(self.bit_seconds)
+            self.quiet_from = self.seconds + self.bit_seconds
+
+    def _receiver_clocks(self) -> int:
+        """The UART's bit time, or 0 if it is not listening."""
+        uart = self._chip.uart
+        clocks = uart.receiver.bit_clocks() if uart.mode and self._chip.cpu.cells[SCON] & REN else 0
+        return clocks if clocks * _SLOWEST_BAUD <= self._chip.hertz else 0
+
+    def _receiver_is_free(self) -> bool:
+        return bool(self._receiver_clocks()) and not self._chip.cpu.cells[SCON] & RI
+
+    def _finds_its_own_rate(self) -> bool:
+        """Whether the program reads the RXD pin itself, rather than leaving that to the UART."""
+        cpu = self._chip.cpu
+        if self._rxd_tests is None:
+            self._rxd_tests = [at for at in range(0xFFFF) if cpu.code.startswith(_RXD_TESTS, at)]
+        is_first = not self.has_sent or not self._receiver_clocks()
+        return is_first and any(address in cpu.visited for address in self._rxd_tests)
+
+    def _program_is_ready(self) -> bool:
+        """A person types when the last key has been taken and the program has stopped talking."""
+        waited = self.seconds - self.quiet_from
+        if self._finds_its_own_rate():
+            return waited >= 20 * _POLL_SECONDS
+        transmitter = self._chip.uart.transmitter
+        silence = self._clock.now - transmitter.last_active
+        is_quiet = not transmitter.is_active and silence > 20 * transmitter.bit_clocks()
+        return (
+            self._receiver_is_free() and waited >= _POLL_SECONDS and (is_quiet or waited > _PATIENCE_SECONDS)
+        )
+
+
+class Terminal(Part):
+    name = "serial"
+    SETTINGS: ClassVar = {"baud": _parse_baud}
+
+    def __init__(self, baud: int | None = None) -> None:
+        self._screen, self._keyboard = _Screen(baud), _Keyboard(baud)
+
+    def attach(self, chip: Chip) -> None:
+        super().attach(chip)
+        for half in self.pieces():
+            half.attach(chip)
+
+    def pieces(self) -> list[Part]:
+        return [self._screen, self._keyboard]
+
+    @property
+    def received(self) -> bytearray:
+        return self._screen.received
+
+    @property
+    def untyped(self) -> int:
+        return len(self._keyboard.waiting)
+
+    def inputs(self) -> dict[str, Callable[[Any], Any]]:
+        return {"serial": parse_text, "serial.type": parse_text}
+
+    def apply(self, name: str, value: Any) -> None:
+        self._keyboard.type(value, patiently=name == "serial.type")
+
+    def is_busy(self) -> bool:
+        return self._screen.is_busy() or self._keyboard.is_busy()

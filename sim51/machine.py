@@ -1,0 +1,276 @@
+"""A program on a board: run it, step it, read it, write it and snapshot it."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import NamedTuple, TypeVar
+
+from asm import Program
+from asm.names import SFRS
+from lcd_periph import Timing
+from sim51.board.backpack import BackpackDisplay
+from sim51.board.description import Board
+from sim51.board.display import Display, MappedDisplay, PinDisplay, Screen
+from sim51.board.instruments import Probe
+from sim51.board.part import Part
+from sim51.board.parts.terminal import Terminal
+from sim51.board.stimuli import Stimuli
+from sim51.chip.chip import Chip
+from sim51.chip.variants import VARIANTS
+from sim51.cpu.cells import DPH, DPL, FRAMES, INTERRUPTED, SP
+from sim51.locations import SPACE_BYTES, Location, code_address, locate
+from sim51.notation import BadValue, format_pins, parse_number, parse_pin, parse_seconds
+from sim51.snapshots import Snapshot
+
+Duration = str | float | Fraction  # text with a unit, or seconds
+AnyPart = TypeVar("AnyPart", bound=Part)
+
+DEFAULT_DURATION = "10s"
+RETURN_ADDRESS = 0xFFFF  # where a routine started by `call` returns to
+
+
+class Frame(NamedTuple):
+    """A call or an interrupt that has not returned yet."""
+
+    return_address: int
+    stack_pointer: int
+    is_interrupt: bool
+
+
+class Machine:
+    def __init__(
+        self, program: Program, board: Board, timing: Timing = "typical", seed: int | None = None
+    ) -> None:
+        """With a `seed`, RAM starts as noise, as on a real chip. Without one it starts as zeros."""
+        self.program, self.board = program, board
+        self.chip = Chip(VARIANTS[board.chip], board.hertz, program.image.todict())
+        self.cpu, self.clock = self.chip.cpu, self.chip.clock
+        self.stop: str | None = None  # why the last run ended
+        self.parts: list[Part] = []
+        self.components: list[object] = [self.clock, self.cpu, self.chip.pins, *self.chip.devices]
+        self._probes: dict[int, Probe] = {}
+        if seed is not None:
+            noise = random.Random(seed)
+            self.cpu.fill_ram(noise.randbytes(256))
+            self.cpu.xram[:] = noise.randbytes(0x400) * 0x40
+        self.chip.pins.pull_up(board.pull_ups)
+        self.chip.others_are_busy = lambda: any(part.is_busy() for part in self.parts)
+        self.display: Display | None = None
+        if wiring := board.lcd:
+            kind = PinDisplay if wiring.data else MappedDisplay if wiring.xram else BackpackDisplay
+            self.display = self.add(kind(wiring, timing))
+        for description in board.parts:
+            self.add(description.build())
+        self.terminal = next(part for part in self.parts if isinstance(part, Terminal))
+        self.stimuli = self.add(Stimuli(self.parts))
+
+    def add(self, part: AnyPart) -> AnyPart:
+        part.attach(self.chip)
+        self.parts.append(part)
+        self.components += [part, *(part.pieces() if isinstance(part, Terminal) else ())]
+        self.cpu.forget_translations(steps_too=True)
+        return part
+
+    # Running
+
+    def clocks(self, duration: Duration) -> int:
+        """A duration in oscillator periods."""
+        seconds = parse_seconds(duration) if isinstance(duration, str) else Fraction(str(duration))
+        return math.ceil(seconds * self.chip.hertz)
+
+    def run(self, duration: Duration = DEFAULT_DURATION, until: str | int | None = None) -> str:
+        """Runs on for at most `duration`. Returns why it stopped: halted, time, until or fault."""
+        stops = [] if until is None else [code_address(until, self.program)]
+        if self.stop == "until" and self.cpu.pc in stops:
+            self.step()
+        return self.run_to(self.clock.now + self.clocks(duration), stops)
+
+    def run_to(self, end: int, stops: Iterable[int] = (), *, halts: bool = True) -> str:
+        """`end` is a time in oscillator periods. Without `halts`, a parked program keeps waiting."""
+        self.stop = self.cpu.run(end, stops, halts=halts)
+        return self.stop
+
+    def step(self) -> str:
+        """One instruction, or the entry to one interrupt handler, or one cycle of sleep."""
+        self.stop = self.cpu.run(self.clock.now + 1, stepping=True, halts=False)
+        return self.stop
+
+    def enter(self, label: str | int) -> None:
+        """Prepares to run a routine, which will return to RETURN_ADDRESS."""
+        target, self.cpu.pc = code_address(label, self.program), RETURN_ADDRESS
+        self.cpu.call(target)
+
+    def call(self, label: str | int, duration: Duration = DEFAULT_DURATION) -> str:
+        """Runs one routine. Returns "returned", or else why it stopped first."""
+        resume = self.cpu.pc
+        self.enter(label)
+        if self.run_to(self.clock.now + self.clocks(duration), [RETURN_ADDRESS]) == "until":
+            self.cpu.pc, self.stop = resume, "returned"
+        return self.stop or ""
+
+    def reset(self) -> None:
+        """Resets the chip alone. RAM and the LCD keep what they hold."""
+        self.chip.reset()
+
+    def at(self, time: Duration, target: str, value: object = None) -> None:
+        """Sets a pin or a part's input at a time counted from power-on."""
+        self.stimuli.add(self.clocks(time), self.stimuli.action(target, value))
+
+    def type(self, text: str | bytes) -> None:
+        """Sends serial text as a person would: each character when the program is ready for it."""
+        data = text if isinstance(text, bytes) else text.encode("latin-1")
+        self.stimuli.add(self.clock.now, lambda: self.terminal.apply("serial.type", data))
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(self.components)
+
+    def restore(self, snapshot: Snapshot) -> None:
+        known = len(self.cpu.visited), len(self.cpu.facts)
+        snapshot.restore(self.components)
+        if known != (len(self.cpu.visited), len(self.cpu.facts)):
+            self.cpu.forget_translations()  # they would skip over first visits
+        self.cpu.select_mode()
+        self.stimuli.plan()
+        self.stop = None
+
+    # Memory
+
+    def read(self, name: str | int | Location) -> int:
+        """A register, a bit, or a byte by address or label. Reading changes nothing."""
+        space, address, bit = self._locate(name)
+        value = self._read(space, address)
+        return value if bit is None else value >> bit & 1
+
+    def read_bytes(self, name: str | int | Location, count: int) -> bytes:
+        return bytes(self.read(location) for location in self._span(self._locate(name), count))
+
+    def write(self, name: str | int | Location, value: int | str | Sequence[int | str]) -> None:
+        """A sequence fills that many bytes from there on."""
+        values = [value] if isinstance(value, int | str) else value
+        locations = self._span(self._locate(name), len(values))
+        numbers = [
+            parse_number(each + 0 if isinstance(each, int) else each, locations[0].limit) for each in values
+        ]
+        for (space, address, bit), number in zip(locations, numbers, strict=True):
+            if bit is not None:
+                is_port = space == "sfr" and address in self.chip.bus.ports
+                byte = self.cpu.cells[0x100 + address] if is_port else self._read(space, address)
+                number = byte & ~(1 << bit) | number << bit
+            self._write(space, address, number)
+
+    def _locate(self, name: str | int | Location) -> Location:
+        return name if isinstance(name, Location) else locate(name, self.program)
+
+    def _span(self, first: Location, count: int) -> list[Location]:
+        if (
+            count < 1
+            or first.address + count > SPACE_BYTES.get(first.space, 1)
+            or (count > 1 and first.limit == 1)
+        ):
+            raise BadValue(f"{count} values do not fit there")
+        return [first._replace(address=first.address + offset) for offset in range(count)]
+
+    def _read(self, space: str, address: int) -> int:
+        cells = self.cpu.cells
+        match space:
+            case "ram":
+                return int(cells[address])
+            case "register":
+                return int(cells[self.bank * 8 + address])
+            case "sfr":
+                return self.chip.peek(address)
+            case "dptr":
+                return int(cells[DPH]) << 8 | int(cells[DPL])
+            case "pc":
+                return self.cpu.pc
+        return {"xram": self.cpu.xram, "code": self.cpu.code, "eeprom": self.chip.data_memory.eeprom}[space][
+            address
+        ]
+
+    def _write(self, space: str, address: int, value: int) -> None:
+        cells = self.cpu.cells
+        match space:
+            case "ram" | "register":
+                cells[address + (self.bank * 8 if space == "register" else 0)] = value
+            case "sfr":
+                self.chip.poke(address, value)
+            case "dptr":
+                cells[DPH], cells[DPL] = divmod(value, 0x100)
+            case "pc":
+                self.cpu.pc = value
+            case "code":
+                raise BadValue("code is in flash, and cannot be written")
+            case _:
+                (self.cpu.xram if space == "xram" else self.chip.data_memory.eeprom)[address] = value
+
+    # What there is to see
+
+    @property
+    def pc(self) -> int:
+        return self.cpu.pc
+
+    @property
+    def cycles(self) -> int:
+        return self.cpu.cycles
+
+    @property
+    def seconds(self) -> float:
+        return self.clock.now / self.chip.hertz
+
+    @property
+    def bank(self) -> int:
+        return self.cpu.psw >> 3 & 3
+
+    @property
+    def registers(self) -> dict[str, int]:
+        sfrs = {name: self.chip.peek(SFRS.get(name, SFRS["ACC"])) for name in ("A", "B", "PSW", "SP")}
+        return sfrs | {"DPTR": self._read("dptr", 0)} | {f"R{n}": self._read("register", n) for n in range(8)}
+
+    @property
+    def ram(self) -> bytes:
+        return bytes(map(int, self.cpu.cells[:256]))
+
+    @property
+    def ports(self) -> dict[str, dict[str, int]]:
+        latches, levels = self.chip.pins.latches(), self.chip.pins.levels()
+        return {
+            f"P{port}": {"latch": latches >> 8 * port & 0xFF, "pins": levels >> 8 * port & 0xFF}
+            for port in range(len(self.chip.bus.ports))
+        }
+
+    @property
+    def rows(self) -> list[str]:
+        """What a person would read on the LCD."""
+        return self.display.lcd.rows() if self.display else []
+
+    @property
+    def screens(self) -> list[Screen]:
+        """The screens that stood long enough to be read, with their times."""
+        return self.display.screens(is_final=self.stop not in ("time", "interrupted")) if self.display else []
+
+    @property
+    def serial(self) -> str:
+        """What the terminal has received, one character for each byte."""
+        return self.terminal.received.decode("latin-1")
+
+    def pin_labels(self) -> dict[int, str]:
+        return {pin: label for part in self.parts for pin, label in part.labels().items()}
+
+    def call_stack(self) -> list[Frame]:
+        """Innermost first."""
+        cells = self.cpu.cells
+        frames = ((top, cells[FRAMES + top]) for top in range(cells[SP], 0, -1))
+        return [Frame(frame % INTERRUPTED, top, frame >= INTERRUPTED) for top, frame in frames if frame >= 0]
+
+    def measure(self, pin: str) -> None:
+        """Puts an oscilloscope probe on a pin, for `measurements`."""
+        number = parse_pin(pin)
+        if number not in self._probes:
+            self._probes[number] = self.add(Probe(number))
+
+    @property
+    def measurements(self) -> dict[str, dict[str, float | None]]:
+        return {format_pins([pin]): probe.measure() for pin, probe in self._probes.items()}
