@@ -1,0 +1,96 @@
+"""A machine with all the checks attached. This is `sim51.Machine`."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from os import PathLike
+from typing import Any
+
+from asm import Diagnostic, Program
+from lcd_periph import Timing
+from sim51 import machine
+from sim51.board.description import Board, load_board
+from sim51.board.part import Part
+from sim51.checks import control
+from sim51.checks.devices import DeviceChecks
+from sim51.checks.findings import to_diagnostics
+from sim51.checks.handlers import HandlerChecks
+from sim51.checks.lcd_bus import LcdBusChecks
+from sim51.checks.lcd_text import LcdTextChecks
+from sim51.checks.memory import MemoryChecks
+from sim51.checks.stack import StackChecks
+from sim51.checks.watcher import Watcher
+from sim51.loading import load_program
+
+SCHEMA = 1
+
+
+class Machine(machine.Machine):
+    def __init__(
+        self,
+        program: Program | str | PathLike[str],
+        board: Board | str | PathLike[str] = "pt51",
+        *,
+        timing: Timing = "typical",
+        seed: int | None = None,
+        parts: Iterable[Part] = (),
+        ignore: Collection[str] = (),
+    ) -> None:
+        """`program` may be a file's path, and `board` a built-in name or a board file's path."""
+        program = program if isinstance(program, Program) else load_program([program])
+        super().__init__(program, board if isinstance(board, Board) else load_board(board), timing, seed)
+        for part in parts:
+            self.add(part)
+        self._ignored = ignore
+        self._watchers: list[Watcher] = [
+            kind(self) for kind in (StackChecks, HandlerChecks, MemoryChecks, DeviceChecks)
+        ]
+        self._lcd_checks = self.display and (
+            LcdBusChecks(self, self.display),
+            LcdTextChecks(self, self.display),
+        )
+
+    def diagnostics(self, *, is_over: bool | None = None) -> list[Diagnostic]:
+        """What has gone wrong so far, causes first.
+
+        Some faults, such as a display that is never turned on, show only when a run is over. It is taken
+        to be over unless it stopped at an address.
+        """
+        if is_over is None:
+            is_over = self.stop in ("halted", "time", "fault", "interrupted")
+        findings = [finding for watcher in self._watchers for finding in watcher.findings(is_over)]
+        findings += control.strays(self)
+        if self._lcd_checks:
+            bus, text = self._lcd_checks
+            findings += bus.findings(is_over)
+            findings += text.findings(is_over) if bus.is_meant_for_lcd() else ()
+        if is_over and self.stop in ("time", "interrupted"):
+            known = {(finding.code, finding.address) for finding in findings}
+            findings += [
+                each for each in control.endless_wait(self) if (each.code, each.address) not in known
+            ]
+        return to_diagnostics(findings, self.program, self._ignored)
+
+    def report(self) -> dict[str, Any]:
+        """Everything that `sim51 run --json` prints."""
+        lcd = self.display and {
+            "wiring": str(self.display.wiring),
+            "rows": self.rows,
+            "screens": [screen._asdict() for screen in self.screens],
+        }
+        return {
+            "schema": SCHEMA,
+            "stop": self.stop,
+            "cycles": self.cycles,
+            "seconds": self.seconds,
+            "pc": self.pc,
+            "registers": self.registers,
+            "ram": list(self.ram),
+            "ports": self.ports,
+            "lcd": lcd,
+            "serial": self.serial,
+            "measurements": self.measurements,
+            "parts": {part.name: report for part in self.parts if (report := part.report())},
+            "board": {"name": self.board.name, "chip": self.board.chip, "clock": self.board.hertz},
+            "diagnostics": [diagnostic.to_json() for diagnostic in self.diagnostics()],
+        }

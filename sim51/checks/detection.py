@@ -1,0 +1,196 @@
+"""Finds how a program expects its LCD to be wired, from what it does with the pins.
+
+The program is given a short trial with nothing attached. Then each way of reading the recorded port writes as
+E, RS, RW and data is scored by how much the result looks like LCD commands and text.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from asm import Program
+from asm.disassembler import sweep
+from lcd_periph import Controller
+from sim51.board.description import BUILT_IN, Board, load_board
+from sim51.board.wiring import Wiring
+from sim51.checks import flow
+from sim51.checks.lcd_bus import bit_address
+from sim51.cpu.cells import PORTS
+from sim51.machine import Machine
+from sim51.notation import mask_of, pin_of_bit
+
+_TRIAL_SLICES = (0.02,) * 10 + (0.1,) * 8 + (0.5,) * 10  # seconds
+_MAX_WRITES = 6000
+_MAX_PULSES = 400
+_PINS = range(32)
+_BUSES = [tuple(range(8 * port, 8 * port + 8)) for port in range(4)]
+_BUSES += [tuple(range(pin, pin + 4)) for pin in _PINS if pin % 8 <= 4]
+_BUSES += [bus[::-1] for bus in _BUSES]
+_SET_UP_KINDS = {0x01: "clear", 0x06: "entry", 0x0C: "on", 0x0D: "on", 0x0E: "on", 0x0F: "on", 0x80: "home"}
+
+
+class _Reading(NamedTuple):
+    score: float
+    wiring: Wiring
+
+
+def detect_board(program: Program, chip: str | None = None) -> Board | None:
+    """The board that the program seems to be written for, or None if that is the Pt-51 or it has no LCD."""
+    if not _writes_enough_pins(program):
+        return None
+    machine = Machine(program, load_board("bare").changed(chip=chip or "8052", clock="11.0592MHz"))
+    words = _trial(machine)
+    named = {
+        pin_of_bit(bit[1])
+        for each in flow.executed(machine)
+        if (bit := flow.destination(each)) and bit[0] == "bit"
+    }
+    best = max(_readings(words, named, program), key=lambda reading: reading.score, default=None)
+    if best is None:
+        return None
+    wiring = best.wiring
+    for board in map(load_board, BUILT_IN):
+        lcd = board.lcd
+        if lcd is None or (lcd.rs, lcd.e) != (wiring.rs, wiring.e):
+            continue
+        if board.name == "pt51" and wiring.data in (lcd.data, lcd.data[4:]):
+            return None
+        lowers_rw = lcd.rw is not None and any(not word >> lcd.rw & 1 for word in words)
+        if wiring.data == lcd.data and (wiring.rw == lcd.rw or lowers_rw):
+            return board._replace(lcd=lcd._replace(size=wiring.size))
+    return load_board("bare").changed(clock="11.0592MHz")._replace(lcd=wiring)
+
+
+def _writes_enough_pins(program: Program) -> bool:
+    written = {flow.destination(instruction) for _, _, instruction in sweep(program.image) if instruction}
+    pins = {pin_of_bit(each[1]) for each in written if each and each[0] == "bit"} - {None}
+    return len(pins) >= 6 or any(("direct", port) in written for port in PORTS)
+
+
+def _trial(machine: Machine) -> list[int]:
+    """The port latches after each write that changed them."""
+    pins, words = machine.chip.pins, [machine.chip.pins.latches()]
+
+    def record() -> None:
+        words.append(pins.latches())
+        if len(words) >= _MAX_WRITES:
+            machine.cpu.stop("enough")
+
+    slot = pins.add(lambda before, after: None)
+    pins.watch(slot, mask_of(_PINS))
+    for port in range(4):
+        machine.chip.after_write(f"P{port}", record)
+    held = 0
+    for seconds in _TRIAL_SLICES:
+        start = len(words)
+        end = machine.clock.now + machine.clocks(seconds)
+        while (
+            machine.clock.now < end
+            and machine.stop in (None, "time")
+            and len(words) - start < _MAX_WRITES // 20
+        ):
+            machine.run(seconds / 8)
+        if machine.stop != "time":
+            break
+        if len(set(words[(start + len(words)) // 2 :])) <= 6 and (polled := _polled_pins(machine) & ~held):
+            held |= polled  # with no LCD there, a busy flag would read as busy for ever
+            pins.drive(slot, held)
+    return words
+
+
+def _polled_pins(machine: Machine) -> int:
+    polled = 0
+    for kind, address in (source for each in flow.waiting_loop(machine) for source in flow.sources(each)):
+        if kind == "bit" and (pin := pin_of_bit(address)) is not None:
+            polled |= 1 << pin
+        elif kind == "direct" and address in PORTS:
+            polled |= 0x88 << 8 * PORTS.index(address)
+    return polled
+
+
+def _readings(words: list[int], named: set[int | None], program: Program) -> Iterator[_Reading]:
+    for e in _PINS:
+        every = [before for before, after in pairwise(words) if before >> e & 1 and not after >> e & 1]
+        # A busy poll repeats one pulse many times. Its length is cut, but kept odd or even.
+        runs = ((word, len(list(same))) for word, same in groupby(every))
+        pulses = [word for word, count in runs for _ in range(min(count, 8 + count % 2))][:_MAX_PULSES]
+        varying = 0
+        for word in pulses[1:]:
+            varying |= word ^ pulses[-1]
+        for data in _BUSES if len(pulses) >= 3 else ():
+            if e in data or (varying & mask_of(data)).bit_count() < 3:
+                continue
+            values = [sum((word >> pin & 1) << place for place, pin in enumerate(data)) for word in pulses]
+            if not set(values[:40]) & ({0x0C, 0x0E, 0x0F, 0x38, 0x30, 0x3C} if len(data) == 8 else {2}):
+                continue
+            others = [pin for pin in _PINS if pin != e and pin not in data]
+            moving = [pin for pin in others if varying >> pin & 1]
+            low = [pin for pin in others if pin in named and not (varying | pulses[-1]) >> pin & 1]
+            for rs in (*moving, *low):
+                for rw in (None, *(pin for pin in (*moving, *low) if pin != rs)):
+                    wiring = Wiring(data, rs, rw, e)
+                    if reading := _score(wiring, pulses, values):
+                        yield reading._replace(score=reading.score + _likelihood(wiring, named, program))
+
+
+def _score(wiring: Wiring, pulses: list[int], values: list[int]) -> _Reading | None:
+    lcd, high, kinds = Controller(), None, set()
+    text = junk = 0
+    starts: set[int] = set()
+    last_command, is_narrow = -1, len(wiring.data) == 4
+    for index, (word, value) in enumerate(zip(pulses, values, strict=True)):
+        if junk > 4 + text / 2:
+            return None
+        byte = value << 4 | 0x0F if is_narrow else value
+        if not lcd.eight_bit and high is None:
+            high = byte & 0xF0
+            continue
+        if high is not None:
+            byte, high = high | byte >> 4, None
+        is_stray = index == 0 and byte in (0x00, 0x0F, 0xFF)
+        if is_stray or (wiring.rw is not None and word >> wiring.rw & 1):
+            continue
+        if word >> (wiring.rs or 0) & 1:
+            is_text = 0x20 <= byte < 0x7F or (lcd.in_cgram and byte < 0x20)
+            text, junk = text + is_text, junk + (not is_text and byte > 9 and byte not in (0xDF, 0xFF))
+            junk += is_narrow == lcd.eight_bit
+            starts.add(last_command)
+            lcd.write_data(byte)
+            last_command = -1
+        else:
+            junk += byte in (0x00, 0xFF) or 0x40 <= min(byte, last_command) < 0x80
+            if not (is_narrow and lcd.eight_bit):
+                kinds.add("function" if byte in (0x28, 0x2C, 0x30, 0x38, 0x3C) else _SET_UP_KINDS.get(byte))
+            lcd.execute(byte)
+            last_command = byte
+    kinds.discard(None)
+    if not kinds & {"function", "on"} or len(kinds) + 2 * (text > 0) < 3 or junk > 2 + text / 2:
+        return None
+    size = "20x4" if starts & {0x94, 0xD4} else "16x4" if starts & {0x90} and starts & {0xD0} else "16x2"
+    return _Reading(3 * len(kinds) + min(text, 40) - 2 * junk, wiring._replace(size=size))
+
+
+def _likelihood(wiring: Wiring, named: set[int | None], program: Program) -> float:
+    """Settles what the pins alone leave open, such as which of two pins that stay low is RW."""
+    score = 0.1 * (wiring.data[0] < wiring.data[-1]) + 0.2 * (wiring.e in named)
+    for role, pin in (("RS", wiring.rs), ("R_?W|WR", wiring.rw)):
+        if pin is not None:
+            names = [
+                key
+                for key, symbol in program.symbols.items()
+                if (symbol.kind, symbol.value) == ("bit", bit_address(pin))
+            ]
+            score += 0.3 * any(re.search(role, name) for name in names)
+            distance = abs(pin - (wiring.e or 0))
+            score += 0.1 + 0.01 * distance * (role == "RS") if distance <= 2 else -0.1
+    return score
+
+
+def assumed_flags(board: Board) -> str:
+    """The options that give this board."""
+    built_in = load_board(board.name)
+    flags = f"--board {board.name}" + f" --clock {board.hertz / 1e6:g}MHz" * (board.hertz != built_in.hertz)
+    return flags + f' --lcd "{board.lcd}"' * (board.lcd != built_in.lcd)

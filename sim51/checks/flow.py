@@ -1,0 +1,165 @@
+"""Questions about the code that has run: what it reads and writes, and where it can go."""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+from asm.isa import Instruction
+from asm.names import byte_of_bit
+from sim51.cpu.bus import Bus
+from sim51.cpu.cells import DPH, DPL
+from sim51.cpu.statements import Mode, translate
+from sim51.cpu.translator import instruction_at
+from sim51.machine import Machine
+
+_ENDS_FLOW = ("SJMP", "AJMP", "LJMP", "JMP", "RET", "RETI")
+_WRITES_FIRST_OPERAND = ("MOV", "INC", "DEC", "ANL", "ORL", "XRL", "POP", "DJNZ", "CLR", "SETB", "CPL", "JBC")
+_MAX_STEPS = 300
+_MAX_LOOP_BYTES = 40
+_REGISTERS: dict[object, str] = {"a": "A", "c": "C", DPL: "DPTR", DPH: "DPTR"}
+
+
+def executed(machine: Machine) -> list[Instruction]:
+    """Each instruction of the program that has run, in the order first reached."""
+    code, image = machine.cpu.code, set(machine.program.image.addresses())
+    return [instruction_at(code, address) for address in machine.cpu.visited if address in image]
+
+
+def operands(instruction: Instruction, *kinds: str) -> list[int]:
+    pairs = zip(instruction.form.operands, instruction.values, strict=True)
+    return [value for kind, value in pairs if kind in kinds]
+
+
+def destination(instruction: Instruction) -> tuple[str, int] | None:
+    """The direct byte or the bit that it writes."""
+    form = instruction.form
+    if form.mnemonic in _WRITES_FIRST_OPERAND and form.operands[0] in ("direct", "bit"):
+        return form.operands[0], instruction.values[0]
+    return ("direct", instruction.values[1]) if str(form) == "XCH A,direct" else None
+
+
+def sources(instruction: Instruction) -> list[tuple[str, int]]:
+    """The direct bytes and the bits that it reads, apart from its destination."""
+    pairs = list(zip(instruction.form.operands, instruction.values, strict=True))
+    pairs = pairs[1:] if instruction.form.mnemonic in _WRITES_FIRST_OPERAND else pairs
+    return [(kind.lstrip("/"), value) for kind, value in pairs if kind in ("direct", "bit", "/bit")]
+
+
+def bytes_named(instruction: Instruction) -> list[int]:
+    return operands(instruction, "direct") + [
+        byte_of_bit(bit) for bit in operands(instruction, "bit", "/bit")
+    ]
+
+
+def is_call(instruction: Instruction) -> bool:
+    return instruction.form.mnemonic.endswith("CALL")
+
+
+def successors(instruction: Instruction) -> list[int]:
+    """Where it can go next, stepping over a call."""
+    following = [] if instruction.form.mnemonic in _ENDS_FLOW else [instruction.next_address]
+    return (
+        following if instruction.target is None or is_call(instruction) else [*following, instruction.target]
+    )
+
+
+def callers(machine: Machine) -> tuple[int, ...]:
+    """An address inside each call that has not returned, as far as the nearest interrupt."""
+    found = []
+    for frame in machine.call_stack():
+        if frame.is_interrupt or frame.return_address == 0xFFFF:
+            break
+        found.append(frame.return_address - 1)
+    return tuple(found)
+
+
+def can_return(code: bytes, routine: int) -> bool:
+    """Whether any path reaches a RET without first calling the routine again."""
+    seen, waiting = {routine}, [routine]
+    while waiting:
+        instruction = instruction_at(code, waiting.pop())
+        if instruction.form.mnemonic in ("RET", "RETI", "JMP"):
+            return True
+        if not (is_call(instruction) and instruction.target in seen):
+            fresh = set(successors(instruction)) - seen
+            seen |= fresh
+            waiting += fresh
+    return False
+
+
+def waiting_loop(machine: Machine) -> list[Instruction]:
+    """The smallest short loop that the program is in now, at the outermost level that has one."""
+    ran = sorted(executed(machine), key=lambda each: each.address)
+    for address in (*callers(machine)[::-1], machine.pc):
+        loops = [
+            (jump.next_address - jump.target, jump.target)
+            for jump in ran
+            if jump.target is not None and not is_call(jump) and jump.target <= address < jump.next_address
+        ]
+        size, start = min(loops, default=(0x10000, 0))
+        loop = [each for each in ran if start <= each.address < start + size]
+        if size <= _MAX_LOOP_BYTES and any(sources(each) or each.form.mnemonic == "JBC" for each in loop):
+            return loop
+    return []
+
+
+def register_use(code: bytes, address: int, register: str, returns: Sequence[int] = ()) -> Instruction | None:
+    """The first instruction from `address` on that needs what A, C or DPTR holds now."""
+    start = (address, tuple(returns))
+    seen, waiting = {start}, [start]
+    while waiting and len(seen) < _MAX_STEPS:
+        at, stack = waiting.pop(0)
+        instruction = instruction_at(code, at)
+        reads, writes = _registers(instruction)
+        if register in reads and code[at] != 0xFF:
+            return instruction
+        if register not in writes:
+            fresh = set(_next_states(instruction, stack)) - seen
+            seen |= fresh
+            waiting += sorted(fresh)
+    return None
+
+
+def circles_without_writing(code: bytes, address: int, register: str) -> bool:
+    seen, waiting = set[int](), [address]
+    while waiting and len(seen) < _MAX_STEPS:
+        instruction = instruction_at(code, waiting.pop())
+        if register not in _registers(instruction)[1]:
+            fresh = set(successors(instruction)) - seen
+            seen |= fresh
+            waiting += fresh
+    return address in seen
+
+
+def _next_states(instruction: Instruction, stack: tuple[int, ...]) -> Iterator[tuple[int, tuple[int, ...]]]:
+    if instruction.target is not None and is_call(instruction):
+        yield instruction.target, (instruction.next_address, *stack)
+    elif instruction.form.mnemonic == "RET" and stack:
+        yield stack[0], stack[1:]
+    else:
+        yield from ((address, stack) for address in successors(instruction))
+
+
+@lru_cache(maxsize=4096)
+def _registers(instruction: Instruction) -> tuple[set[str], set[str]]:
+    """Which of A, C and DPTR its translation reads and writes. Saving one is not reading it."""
+    reads, writes = set[str](), set[str]()
+    statements = translate(instruction, Mode(0, 12), Bus())
+    lines = [line for line in (*statements.does, statements.jumps_if) if "compose_psw" not in line]
+    for statement in ast.parse(
+        "\n".join(lines) if instruction.form.mnemonic not in ("PUSH", "RETI") else ""
+    ).body:
+        stored = set()
+        for node in ast.walk(statement):
+            if isinstance(node, ast.Name | ast.Subscript):
+                name = _REGISTERS.get(
+                    node.id if isinstance(node, ast.Name) else getattr(node.slice, "value", None)
+                )
+                if name and isinstance(node.ctx, ast.Store):
+                    stored.add(name)
+                elif name and name not in writes:
+                    reads.add(name)
+        writes |= stored
+    return reads, writes

@@ -1,0 +1,107 @@
+"""Faults of interrupt handlers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from asm.names import hex_literal
+from sim51.checks import flow
+from sim51.checks.findings import Finding
+from sim51.checks.watcher import AT_THE_END, Watcher
+from sim51.chip.interrupts import SOURCES, Source
+from sim51.cpu.cells import ACC, CARRY, DPH, DPL, PSW
+from sim51.cpu.translator import instruction_at
+from sim51.machine import Machine
+
+_SAVED_AS = {"A": "ACC", "C": "PSW", "the register bank": "PSW", "DPTR": "DPL and DPH"}
+_JUMPS = ("LJMP", "AJMP", "SJMP", "RETI")
+
+
+class HandlerChecks(Watcher):
+    def __init__(self, machine: Machine) -> None:
+        super().__init__(machine)
+        self._cells = machine.cpu.cells
+        self._uses: dict[tuple[int, int, str, tuple[int, ...]], int | None] = {}
+        self.entered: list[tuple[Source, tuple[Any, ...]]] = []
+        self.taken = 0
+        machine.chip.on_interrupt.append(self._enter)
+        machine.chip.on_return.append(self._return)
+
+    def _enter(self, source: Source) -> None:
+        cells = self._cells
+        self.entered[4:] = []
+        self.entered.append((source, (cells[ACC], cells[CARRY], cells[PSW] & 0x18, cells[DPL], cells[DPH])))
+        if not self.taken & source.bit:
+            self.taken |= source.bit
+            if finding := self._no_handler(source, self._machine.clock.now):
+                self.found[finding.code, -source.bit] = finding
+
+    def _no_handler(self, source: Source, time: int) -> Finding | None:
+        cpu, program, vector = self._cpu, self._machine.program, source.vector
+        item = program.lines.get(vector)
+        is_main_code = vector in cpu.visited or (item and item.address != vector)
+        if program.is_compiled:
+            is_missing = instruction_at(cpu.code, vector).form.mnemonic not in _JUMPS and (
+                is_main_code or cpu.code[vector] == 0xFF
+            )
+        else:
+            is_missing = item is None or not item.is_instruction or bool(is_main_code)
+        if not is_missing:
+            return None
+        message = (
+            f"the {source.name} interrupt is enabled, but there is no handler at {hex_literal(vector, 4)}"
+        )
+        hint = (
+            f"Put one there, after ORG {hex_literal(vector, 4)}, and jump over it from address 0. "
+            "Or leave it disabled."
+        )
+        if program.is_compiled:
+            hint = f"Write a function with `interrupt {vector // 8}`, or leave it disabled."
+        return Finding(
+            "no-handler", self._machine.chip.interrupts.enabled_at.get(source.bit), message, hint, time
+        )
+
+    def _return(self, target: int) -> None:
+        if not self.entered:
+            return
+        source, before = self.entered.pop()
+        cells = self._cells
+        after = cells[ACC], cells[CARRY], cells[PSW] & 0x18, cells[DPL], cells[DPH]
+        if before == after:
+            return
+        for register, old, new in zip(
+            ("A", "C", "the register bank", "DPTR", "DPTR"), before, after, strict=True
+        ):
+            if old != new and (use := self._use(source, target, register)) is not None:
+                here = self._cpu.acting
+                changed = "the carry in PSW" if register == "C" else register
+                message = (
+                    f"the {source.name} handler changes {changed}, which {self._where(use, here)} still needs"
+                )
+                hint = f"PUSH {_SAVED_AS[register]} at the start of the handler, and POP before RETI."
+                self._add("handler-changes-register", here, message, hint, with_callers=False)
+                return
+
+    def _use(self, source: Source, target: int, register: str) -> int | None:
+        """Where the interrupted code needs the register, unless the handler is meant to pass it a value."""
+        code, returns = self._cpu.code, tuple(address + 1 for address in flow.callers(self._machine)[:3])
+        key = source.bit, target, register, returns
+        if key not in self._uses:
+            if register == "the register bank":
+                is_parked = instruction_at(code, target).target == target and code[target] in (0x80, 0x02)
+                self._uses[key] = None if is_parked else target
+            else:
+                use = flow.register_use(code, target, register, returns)
+                waits = use is not None and flow.circles_without_writing(code, use.address, register)
+                is_flag = register == "C" or flow.register_use(code, source.vector, register) is not None
+                self._uses[key] = None if use is None or (waits and is_flag) else use.address
+        return self._uses[key]
+
+    def findings(self, is_over: bool) -> Iterator[Finding]:
+        yield from self.found.values()
+        waiting = self._machine.chip.interrupts.enabled & ~self.taken
+        for source in SOURCES if not self._machine.program.is_compiled else ():
+            if waiting & source.bit and (finding := self._no_handler(source, AT_THE_END)):
+                yield finding
+                return

@@ -1,0 +1,198 @@
+"""Text that reaches the LCD, but that nobody can see or that is not what was meant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+
+from lcd_periph import Controller, Panel, Transfer
+from sim51.board.display import Display
+from sim51.checks.findings import Finding
+from sim51.checks.flow import callers
+from sim51.checks.watcher import AT_THE_END, Watcher
+from sim51.machine import Machine
+
+_SET_UP_COMMANDS = {0x01, 0x06, 0x0C, 0x0E, 0x0F, 0x28, 0x38}
+_LETTERS_IN_A_ROW = 3
+_MAX_QUOTED = 16
+
+
+@cache
+def _visible(panel: Panel, two_lines: bool, shift: int) -> frozenset[int | None]:
+    return frozenset(
+        index for row in panel.indexes(Controller(two_lines=two_lines, shift=shift)) for index in row
+    )
+
+
+class LcdTextChecks(Watcher):
+    def __init__(self, machine: Machine, display: Display) -> None:
+        super().__init__(machine)
+        self._display = display
+        self.unlit: Finding | None = None  # text written since the display was last on
+        self.hidden: Finding | None = None
+        self.hidden_text = ""
+        self.unseen: set[int] = set()  # DDRAM indexes whose text has not been in view
+        self.has_shifted = self.was_on = False
+        self.bad_address: Finding | None = None  # reported only if text follows it
+        self.defined_glyphs = self.cgram_run = 0
+        self.raw: dict[int, Finding] = {}  # by glyph
+        self.early_data: list[int] = []
+        self.letter_commands = ""
+        self.transfers = self.cgram_written_at = 0
+        display.listen(self._transfer)
+
+    def _here(self, code: str, message: str, hint: str) -> Finding:
+        return Finding(code, self._cpu.acting, message, hint, self._machine.clock.now, callers(self._machine))
+
+    def _transfer(self, transfer: Transfer) -> None:
+        self.transfers += 1
+        if transfer.rw:
+            return
+        controller = self._display.lcd.controller
+        if not self.was_on or not transfer.rs:
+            self._check_rs(transfer)
+        if transfer.lost:
+            return
+        if not transfer.rs:
+            self._command(transfer.value, controller)
+        elif transfer.in_cgram:
+            self._glyph_row(transfer)
+        else:
+            self._character(transfer, controller)
+        if controller.shift:
+            self.has_shifted = True
+        if self.unseen:
+            self.unseen -= _visible(self._display.lcd.panel, controller.two_lines, controller.shift)
+
+    def _check_rs(self, transfer: Transfer) -> None:
+        value, hint = transfer.value, "RS is 0 for a command and 1 for text."
+        if transfer.rs:
+            self.letter_commands = ""
+            if len(self.early_data) < 5:
+                self.early_data.append(value)
+                commands = _SET_UP_COMMANDS.intersection(self.early_data)
+                if len(commands) == 2 and value in commands and not transfer.in_cgram:
+                    listed = " and ".join(f"{each:02X}h" for each in self.early_data if each in commands)
+                    self._add(
+                        "lcd-rs-swapped",
+                        self._cpu.acting,
+                        f"the commands {listed} went out with RS high, as text",
+                        hint,
+                    )
+        elif 0x41 <= value <= 0x7A:
+            self.letter_commands += chr(value) * (len(self.letter_commands) <= _LETTERS_IN_A_ROW)
+            if len(self.letter_commands) == _LETTERS_IN_A_ROW:
+                message = f"the text {self.letter_commands!r} went out with RS low, as commands"
+                self._add("lcd-rs-swapped", self._cpu.acting, message, hint)
+        elif self.letter_commands:
+            self.letter_commands = ""
+
+    def _command(self, code: int, controller: Controller) -> None:
+        if controller.display_on:
+            self.was_on, self.unlit = True, None
+        if code >= 0x40 or code in (1, 2, 3):
+            self.bad_address, self.cgram_run = None, 0
+        if code == 1:
+            self.unseen.clear()
+        if code >= 0x80 and not controller.is_valid(code & 0x7F):
+            rows = "00h-27h and 40h-67h" if controller.two_lines else "00h-4Fh in one-line mode"
+            message = f"command {code:02X}h sets address {code & 0x7F:02X}h, which does not exist"
+            hint = f"The addresses are {rows}. Row 1 starts with command 80h, and row 2 with 0C0h."
+            self.bad_address = self._here("lcd-invalid-address", message, hint)
+
+    def _glyph_row(self, transfer: Transfer) -> None:
+        self.defined_glyphs |= 1 << (transfer.address >> 3)
+        self.cgram_run, self.cgram_written_at = self.cgram_run + 1, self._cpu.acting
+        if chr(transfer.value).isalnum() and transfer.value < 0x80:
+            message = (
+                f"{chr(transfer.value)!r} went into CGRAM, where custom characters are drawn, "
+                "not onto the screen"
+            )
+            hint = "Commands 40h-7Fh point at CGRAM. Go back to the screen with 80h (row 1) or 0C0h (row 2)."
+            self._add("lcd-text-in-cgram", self._cpu.acting, message, hint)
+
+    def _character(self, transfer: Transfer, controller: Controller) -> None:
+        value, address, panel = transfer.value, transfer.address, self._display.lcd.panel
+        if value == 0x20 or (value in (0x00, 0x0F, 0xFF) and self.transfers == 1):
+            return  # a space hides nothing, and the other is E falling from its level at reset
+        if self.bad_address:
+            if not self._again(self.bad_address.code, self.bad_address.address):
+                self.found[self.bad_address.code, self.bad_address.address] = self.bad_address
+            self.bad_address = None
+        if not controller.display_on and self.unlit is None:
+            message = (
+                f"text is written, but the display is {'left off' if self.was_on else 'never turned on'}"
+            )
+            self.unlit = self._here(
+                "lcd-display-off", message, "Send command 0Ch, or 0Eh to show the cursor too."
+            )
+        index = controller.index_of(address)
+        if index not in _visible(panel, controller.two_lines, controller.shift):
+            if not controller.two_lines and address >= 0x40 and (panel.rows > 1 or panel.split):
+                message = "text is written to row 2, but the LCD is in one-line mode, so row 2 stays blank"
+                self._add(
+                    "lcd-one-line-mode",
+                    self._cpu.acting,
+                    message,
+                    "Send the function set 38h (28h for 4-bit).",
+                )
+            else:
+                self._hide(transfer, index)
+        elif value < 0x10 or (value < 0x20 and self._display.lcd.rom == "A00"):
+            self._raw_number(value)
+
+    def _hide(self, transfer: Transfer, index: int) -> None:
+        self.unseen.add(index)
+        if self.hidden is None:
+            columns = self._display.lcd.panel.columns
+            hint = (
+                f"A row shows {columns} characters and does not wrap. Row 2 starts at 40h: send command 0C0h."
+            )
+            self.hidden = self._here("lcd-text-hidden", f"at address {transfer.address:02X}h", hint)
+            self.hidden.count = 0
+        if self.hidden.count == len(self.hidden_text) == len(self.unseen) - 1 < _MAX_QUOTED:
+            self.hidden_text += chr(transfer.value) if 0x20 <= transfer.value < 0x7F else "?"
+        self.hidden.count += 1
+
+    def _raw_number(self, value: int) -> None:
+        glyph = value & 7 if value < 0x10 else 8
+        if glyph in self.raw:
+            self.raw[glyph].count += 1
+            return
+        hint = "To show a digit, add 30h to it first: ADD A,#'0'."
+        if value == 0:
+            hint += " If this is the 0 that ends a string, test for it before sending."
+        elif value in (0x0A, 0x0D):
+            hint = (
+                "The LCD has no line ends, and a number above 9 needs two digits. For row 2, "
+                "send command 0C0h."
+            )
+        shown = "a custom character that was never drawn" if glyph < 8 else "a blank"
+        self.raw[glyph] = self._here(
+            "lcd-raw-number", f"the number {value} is sent as text, and shows as {shown}", hint
+        )
+
+    def findings(self, is_over: bool) -> Iterator[Finding]:
+        yield from self.found.values()
+        raw = [finding for glyph, finding in self.raw.items() if not self.defined_glyphs >> glyph & 1]
+        if raw:
+            yield replace(raw[0], count=sum(finding.count for finding in raw))
+        if not is_over:
+            return
+        is_parked, controller = self._machine.stop != "time", self._display.lcd.controller
+        if self.unlit and (is_parked or not self.was_on):
+            yield replace(self.unlit, time=AT_THE_END)
+        if self.hidden and (not self.has_shifted or (is_parked and self.unseen)):
+            message = (
+                f"{self.hidden_text!r} is written beyond the edge of the screen, {self.hidden.message}, "
+                "and is never shifted into view"
+            )
+            yield replace(self.hidden, message=message)
+        if is_parked and controller.in_cgram and self.cgram_run > 8 and self.cgram_run % 8 and not self.found:
+            message = (
+                "the LCD still points into CGRAM, so the last bytes changed a custom character, "
+                "not the screen"
+            )
+            hint = "After drawing characters, go back to the screen with command 80h."
+            yield Finding("lcd-text-in-cgram", self.cgram_written_at, message, hint, AT_THE_END)

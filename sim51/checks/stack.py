@@ -1,0 +1,187 @@
+"""Faults of the stack: calls, returns, pushes and what they run over."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+
+from asm.names import direct_name, hex_literal
+from sim51.checks import flow
+from sim51.checks.findings import Finding
+from sim51.checks.watcher import Watcher
+from sim51.cpu.bus import Fact
+from sim51.cpu.cells import INTERRUPTED, NOTHING, PUSHED, SFR, SP, STACK_PEAK
+from sim51.cpu.translator import instruction_at
+from sim51.machine import Machine
+
+_MOVE_THE_STACK = "Move the stack at the start of the program: MOV SP,#{}."
+_DEEP_RECURSION = 24
+_POPS_APART_BYTES = 24
+
+
+class StackChecks(Watcher):
+    def __init__(self, machine: Machine) -> None:
+        super().__init__(machine)
+        self.first_reached: dict[int, tuple[int, int]] = {}  # for each stack byte: by which instruction, when
+        self.other_pops: list[tuple[int, int, int]] = []  # where, what was pushed, and what was popped
+        self.banks: dict[int, tuple[int, int, int]] = {}  # for each bank: where, when, and the stack's base
+        machine.chip.bus.on_fact.append(self._fact)
+
+    @property
+    def _advice(self) -> str:
+        return _MOVE_THE_STACK.format("0CFh" if self._machine.chip.variant.ram_bytes > 128 else "5Fh")
+
+    def _fact(self, fact: Fact) -> None:
+        numbers = [detail for detail in fact.details if isinstance(detail, int)]
+        if fact.kind == "stack-peak":
+            self._grew(fact.address, *numbers)
+        elif fact.kind == "odd-return":
+            self._odd_return(fact.address, *numbers)
+        elif fact.kind == "other-pop" and numbers[0] <= PUSHED and not self._machine.program.is_compiled:
+            self._other_pop(fact.address, PUSHED - numbers[0])
+        elif fact.kind == "bank" and numbers[0]:
+            self.banks.setdefault(numbers[0], (fact.address, self._machine.clock.now, numbers[1]))
+        elif fact.kind == "empty-stack":
+            name = instruction_at(self._cpu.code, fact.address).form.mnemonic
+            hint = (
+                "Did the main program run on into a subroutine? End it with SJMP $, "
+                "and enter routines with CALL."
+            )
+            self._add(
+                "return-without-call",
+                fact.address,
+                f"{name} is reached with nothing on the stack to return to",
+                hint,
+            )
+
+    def _grew(self, here: int, top: int, old: int) -> None:
+        was_stack = top in self.first_reached
+        self.first_reached[top] = here, self._machine.clock.now
+        if top == self._machine.chip.variant.ram_bytes - 1:
+            message = f"the stack has reached the end of RAM, at {hex_literal(top)}"
+            hint = "Every PUSH needs its POP and every CALL its RET. If they pair up, start the stack lower."
+            self._note_call_loop(_DEEP_RECURSION // 6)
+            self._add("stack-overflow", here, message, hint, with_callers=False)
+        elif old > 0 and not was_stack and not any(code == "stack-over-variables" for code, _ in self.found):
+            self._note_call_loop(_DEEP_RECURSION)
+            message = f"the stack grows over the data at {hex_literal(top)}"
+            self._add("stack-over-variables", here, message, self._advice, with_callers=False)
+
+    def _call_loop(self, repeats: int) -> Finding | None:
+        frames = [frame for frame in self._machine.call_stack() if not frame.is_interrupt]
+        calls = {each.next_address: each for each in flow.executed(self._machine) if flow.is_call(each)}
+        for address, count in Counter(frame.return_address for frame in frames).most_common(3):
+            call = calls.get(address)
+            if call and (
+                count >= repeats or (count > 1 and not flow.can_return(self._cpu.code, call.target or 0))
+            ):
+                message = "this call is made again and again without returning, so the stack grows for ever"
+                hint = "To loop, use SJMP or LJMP. A routine that is called must end with RET, not a jump."
+                return Finding("call-as-loop", call.address, message, hint, self._cpu.visited[call.address])
+        return None
+
+    def _note_call_loop(self, repeats: int) -> None:
+        if not any(code == "call-as-loop" for code, _ in self.found) and (
+            finding := self._call_loop(repeats)
+        ):
+            self.found[finding.code, finding.address] = finding
+
+    def _odd_return(self, here: int, frame: int, below: int) -> None:
+        cells, program = self._cpu.cells, self._machine.program
+        target = int(cells[cells[SP]]) << 8 | int(cells[cells[SP] - 1 & 0xFF])
+        goes = f"goes to {hex_literal(target, 4)}"
+        if frame == INTERRUPTED + target:
+            message = "RET ends an interrupt handler, so no interrupt of its level or below is taken again"
+            self._add("ret-in-handler", here, message, "End a handler with RETI.")
+        elif frame >= 0:
+            reads_sp = any(
+                ("direct", SP - SFR) in flow.sources(each) for each in flow.executed(self._machine)
+            )
+            if not (reads_sp and self._is_instruction(target)):  # which is how a routine skips its arguments
+                message = (
+                    f"the return address at {hex_literal(cells[SP] - 1 & 0xFF)} was overwritten, "
+                    f"so this {goes}"
+                )
+                self._add("return-address-overwritten", here, message, self._advice)
+        elif not (
+            self._is_instruction(target)
+            and (
+                program.is_compiled
+                or (frame <= PUSHED and below <= PUSHED)
+                or cells[SP] <= self._cpu.stack_base
+            )
+        ):
+            what = (
+                "more was popped than pushed"
+                if frame == NOTHING
+                else f"{direct_name(PUSHED - frame)} is still pushed"
+            )
+            hint = "On every path through a routine, each PUSH needs one POP before the return."
+            self._add(
+                "stack-unbalanced", here, f"{what}, so this return {goes}, not back to the caller", hint
+            )
+
+    def _is_instruction(self, address: int) -> bool:
+        program = self._machine.program
+        if program.is_compiled:
+            return address != 0 and self._cpu.code[address] != 0xFF
+        item = program.lines.get(address)
+        return address != 0 and item is not None and item.is_instruction and item.address == address
+
+    def _other_pop(self, here: int, pushed: int) -> None:
+        code = self._cpu.code
+        popped = instruction_at(code, here).values[0]
+        self.other_pops.append((here, pushed, popped))
+        for first, *pair in self.other_pops:
+            start = first
+            while start >= 2 and instruction_at(code, start - 2).form.mnemonic == "POP":
+                start -= 2
+            is_swap = instruction_at(code, start - 2 & 0xFFFF).form.mnemonic == "PUSH"
+            is_reported = any(
+                key[0] == "pop-order" and 0 <= first - (key[1] or 0) < _POPS_APART_BYTES for key in self.found
+            )
+            if (
+                pair == [popped, pushed]
+                and 0 < here - first < _POPS_APART_BYTES
+                and not is_swap
+                and not is_reported
+            ):
+                message = (
+                    f"{direct_name(pushed)} and {direct_name(popped)} are popped in the wrong order, "
+                    "and swap values"
+                )
+                self._add(
+                    "pop-order", first, message, "Pop in the reverse order of the pushes: last in, first out."
+                )
+
+    def findings(self, is_over: bool) -> Iterator[Finding]:
+        yield from self.found.values()
+        codes = {code for code, _ in self.found}
+        repeats = _DEEP_RECURSION // 3 if self._machine.stop == "time" and is_over else 0x100
+        if "call-as-loop" not in codes and (finding := self._call_loop(repeats)):
+            yield finding
+        base = self._cpu.stack_base
+        used = [top for top in range(base + 1, self._cpu.cells[STACK_PEAK] + 1) if top in self.first_reached]
+        for bank, (address, time, base_then) in self.banks.items():
+            shared = [top for top in used if top >> 3 == bank]
+            if shared and base_then == base:
+                message = (
+                    f"register bank {bank} is selected, but the stack is in it too, "
+                    f"at {hex_literal(shared[0])}"
+                )
+                yield Finding("stack-in-register-bank", address, message, self._advice, time)
+        if "stack-over-variables" not in codes:
+            yield from self._variables_in_stack({top for top in used if top < 0x80})
+
+    def _variables_in_stack(self, stack: set[int]) -> Iterator[Finding]:
+        for instruction in flow.executed(self._machine):
+            if shared := stack.intersection(flow.bytes_named(instruction)):
+                top = min(shared)
+                pusher, pushed_time = self.first_reached[top]
+                message = (
+                    f"{hex_literal(top)} is used as a variable, "
+                    f"but the stack reaches it at {self._where(pusher)}"
+                )
+                time = min(pushed_time, self._cpu.visited[instruction.address])
+                yield Finding("stack-over-variables", instruction.address, message, self._advice, time)
+                return

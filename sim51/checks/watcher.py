@@ -1,0 +1,42 @@
+"""The base of the checks that follow a run as it happens."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from sim51.checks.findings import Finding, where
+from sim51.checks.flow import callers
+from sim51.cpu.clock import NEVER
+from sim51.machine import Machine
+
+AT_THE_END = NEVER  # the time of a finding that only the end of a run shows
+
+
+class Watcher:
+    """Its public attributes are in the machine's snapshots, so going back in time takes findings back."""
+
+    def __init__(self, machine: Machine) -> None:
+        self._machine, self._cpu = machine, machine.cpu
+        self.found: dict[tuple[str, int | None], Finding] = {}
+        machine.components.append(self)
+
+    def findings(self, is_over: bool) -> Iterable[Finding]:
+        """With `is_over`, what the program has failed to do by now counts against it too."""
+        return self.found.values()
+
+    def _again(self, code: str, address: int | None) -> bool:
+        """Counts a finding if it has been made before."""
+        finding = self.found.get((code, address))
+        if finding:
+            finding.count += 1
+        return finding is not None
+
+    def _add(
+        self, code: str, address: int | None, message: str, hint: str, *, with_callers: bool = True
+    ) -> None:
+        if not self._again(code, address):
+            stack = callers(self._machine) if with_callers else ()
+            self.found[code, address] = Finding(code, address, message, hint, self._machine.clock.now, stack)
+
+    def _where(self, address: int, beside: int | None = None) -> str:
+        return where(self._machine.program, address, beside)
