@@ -1,0 +1,117 @@
+"""The set-up options that `run` and `debug` share, and the machine that they describe."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from asm import Diagnostic, Place, Program
+from asm.dialects import DIALECTS
+from lcd_periph import TIMINGS
+from sim51.board.description import Board, load_board
+from sim51.checks.checked_machine import Machine
+from sim51.checks.detection import assumed_flags, detect_board
+from sim51.loading import load_program
+from sim51.notation import BadValue, parse_choice, parse_text
+
+
+@contextmanager
+def option(name: str) -> Iterator[None]:
+    """Names the option in any complaint about its value."""
+    try:
+        yield
+    except BadValue as error:
+        raise BadValue(f"{name}: {error}") from None
+
+
+def parse_assignment(text: str) -> tuple[str, list[str | int]]:
+    """`60h=12h,34h`, or `60h="text"`."""
+    name, equals, value = text.partition("=")
+    if not equals or not value.strip():
+        raise BadValue(f"expected NAME=VALUE, such as 60h=12h,34h or R0=5, not {text!r}")
+    values: list[str | int] = []
+    for quoted, word in re.findall(r"""["'](.+?)["'](?=\s*,|\s*$)|([^,\s]+)""", value):
+        values += list(parse_text(quoted)) if quoted else [word]
+    return name.strip(), values
+
+
+@dataclass(frozen=True)
+class Sources:
+    files: Sequence[Path]
+    dialect: str | None = None
+    include_dirs: Sequence[Path] = ()
+    defines: Sequence[str] = ()
+
+    def build(self) -> Program:
+        with option("--dialect"):
+            dialect = self.dialect and parse_choice(self.dialect.replace("-", ""), DIALECTS)
+        defines = {
+            name.strip(): value or "1" for name, _, value in (each.partition("=") for each in self.defines)
+        }
+        return load_program(self.files, dialect=dialect, include_dirs=self.include_dirs, defines=defines)
+
+
+@dataclass(frozen=True)
+class Setup:
+    sources: Sources
+    board: str | None = None
+    chip: str | None = None
+    clock: str | None = None
+    lcd: str | None = None
+    parts: Sequence[str] = ()
+    timing: str = "typical"
+    assignments: Sequence[str] = ()
+    stimuli: Sequence[str] = ()
+    serial_in: str | None = None
+    baud: str | None = None
+    seed: int | None = None
+    ignore: Sequence[str] = ()
+
+    def build(self) -> Machine:
+        program, board = self._on_board(self.sources.build())
+        with option("--timing"):
+            timing = parse_choice(self.timing, TIMINGS)
+        ignored = [code for each in self.ignore for code in each.replace(",", " ").split()]
+        machine = Machine(program, board, timing=timing, seed=self.seed, ignore=ignored)
+        with option("--set"):
+            for assignment in self.assignments:
+                machine.write(*parse_assignment(assignment))
+        with option("--at"):
+            for stimulus in self.stimuli:
+                time, colon, action = stimulus.partition(":")
+                target, equals, value = action.partition("=")
+                if not colon or not (equals or target.strip().lower() == "reset"):
+                    raise BadValue(f"expected TIME:NAME=VALUE, such as 5ms:P1.0=0, not {stimulus!r}")
+                machine.at(time, target.strip(), value)
+        if self.serial_in:
+            with option("--serial-in"):
+                machine.type(parse_text(self.serial_in))
+        return machine
+
+    def _on_board(self, program: Program) -> tuple[Program, Board]:
+        with option("--board"):
+            board = load_board(self.board or "pt51")
+        with option("--chip"):
+            chip = self.chip and board.changed(chip=self.chip).chip
+        if self.board is None and self.lcd is None and (found := detect_board(program, chip)):
+            board, flags = found, assumed_flags(found)
+            message = f"this program is not for the Pt-51's LCD; from its pins, assuming {flags}"
+            note = Diagnostic(
+                "wiring-assumed",
+                "note",
+                message,
+                "Give those options to choose for yourself.",
+                Place(program.name),
+            )
+            program = replace(program, diagnostics=[note, *program.diagnostics])
+        try:
+            parts = [*self.parts, *([f"terminal baud={self.baud}"] if self.baud else [])]
+            return program, board.changed(chip=chip, clock=self.clock, lcd=self.lcd, parts=parts)
+        except BadValue as error:
+            text = re.sub(r"^part: \d+: ", "part: ", str(error))
+            raise BadValue(
+                f"--{text}" if text.startswith(("clock:", "lcd:", "part:")) else f"--lcd: {text}"
+            ) from None

@@ -1,0 +1,1 @@
+"""Rich renderables, and the Textual app built from them."""

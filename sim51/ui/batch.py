@@ -1,0 +1,137 @@
+"""One run from the command line, with its instruments and its report."""
+
+from __future__ import annotations
+
+import json
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+from rich.console import Console
+
+from lcd_periph import Transfer
+from sim51.board.instruments import VcdRecorder
+from sim51.checks.checked_machine import Machine
+from sim51.checks.flow import callers
+from sim51.cpu.clock import NEVER
+from sim51.locations import code_address
+from sim51.machine import DEFAULT_DURATION
+from sim51.notation import BadValue, format_pins, format_seconds, parse_pins
+from sim51.output import refuse_to_overwrite, replacing, write_file
+from sim51.running import run_in_slices
+from sim51.setups import option
+from sim51.ui.console import make_console
+from sim51.ui.report import print_report
+from sim51.ui.state import transfer_text
+
+_PROGRESS_AFTER_SECONDS = 0.7
+
+
+@dataclass(frozen=True)
+class Batch:
+    duration: str | None
+    until: str | None
+    measure: Sequence[str]
+    vcd: Path | None
+    png: Path | None
+    trace_lcd: bool
+    terminal: bool
+    pty: bool
+    as_json: bool
+
+    def run(self, machine: Machine) -> None:
+        is_linked = self.terminal or self.pty
+        with option("--for"):
+            end = (
+                NEVER - 1
+                if is_linked and not self.duration
+                else machine.clocks(self.duration or DEFAULT_DURATION)
+            )
+        with option("--until"):
+            stops = [] if self.until is None else [code_address(self.until, machine.program)]
+        with option("--measure"):
+            for pin in (pin for pins in self.measure for pin in parse_pins(pins)):
+                machine.measure(format_pins([pin]))
+        if (self.png or self.trace_lcd) and machine.display is None:
+            raise BadValue(
+                f"{'--png' if self.png else '--trace-lcd'}: this board has no LCD; add one with --lcd"
+            )
+        if self.terminal and (self.as_json or self.pty):
+            raise BadValue("--terminal needs standard output to itself, so it cannot go with --json or --pty")
+        refuse_to_overwrite([self.vcd, self.png], [machine.program.name, *machine.program.sources])
+        console = make_console(stderr=self.as_json or self.terminal)
+        with ExitStack() as stack:
+            if self.vcd:
+                recorder = machine.add(
+                    VcdRecorder(stack.enter_context(replacing(self.vcd, "w")), machine.pin_labels())
+                )
+                stack.callback(recorder.close)
+            if self.trace_lcd:
+                stack.callback(_Trace(machine, console).flush)
+            between = self._link(machine, stack) if is_linked else self._progress(machine, end, stack)
+            run_in_slices(machine, end, stops, between, in_real_time=is_linked)
+        if self.png and machine.display:
+            from sim51.ui.png import module_png
+
+            write_file(self.png, module_png(machine.display.lcd, machine.display.now_ns))
+        if self.as_json:
+            print(json.dumps(machine.report()))
+        else:
+            console.print(end="\n" * (is_linked or self.trace_lcd))
+            print_report(console, machine, with_serial=not is_linked)
+
+    def _link(self, machine: Machine, stack: ExitStack) -> Callable[[], bool]:
+        from sim51.ui.serial_port import pseudo_terminal, standard_streams
+
+        link = stack.enter_context((pseudo_terminal if self.pty else standard_streams)(machine))
+        make_console(stderr=True).print(f"The board's serial port is {link.name}. Ctrl-C stops.")
+        make_console()  # so that standard output takes any character
+        return link.exchange
+
+    def _progress(self, machine: Machine, end: int, stack: ExitStack) -> Callable[[], bool]:
+        console, began = make_console(stderr=True), time.monotonic()
+        width = 0
+
+        def show() -> bool:
+            nonlocal width
+            if (
+                console.is_terminal
+                and not self.trace_lcd
+                and time.monotonic() - began > _PROGRESS_AFTER_SECONDS
+            ):
+                done = machine.clock.now / end
+                text = f"Running: {format_seconds(machine.seconds, 3)}, {done:.0%}. Ctrl-C stops."
+                width = max(width, len(text))
+                print(text.ljust(width), end="\r", file=console.file, flush=True)
+            return True
+
+        stack.callback(lambda: print(" " * width, end="\r" * bool(width), file=console.file, flush=True))
+        return show
+
+
+class _Trace:
+    """Prints transfers as they happen. A run of polls that all say busy takes one line."""
+
+    def __init__(self, machine: Machine, console: Console) -> None:
+        self._machine, self._console = machine, console
+        self._last: tuple[int, int] | None = None
+        self._repeats = 0
+        if machine.display:
+            machine.display.listen(self._print)
+
+    def _print(self, transfer: Transfer) -> None:
+        address = self._machine.cpu.acting
+        poll = (address, transfer.value) if transfer.rw and not transfer.rs else None
+        if poll and poll == self._last:
+            self._repeats += 1
+            return
+        self.flush()
+        self._last, caller = poll, next(iter(callers(self._machine)), None)
+        self._console.print(transfer_text(self._machine, transfer, address, caller), soft_wrap=True)
+
+    def flush(self) -> None:
+        if self._repeats:
+            self._console.print(f"{'':16}and {self._repeats} more like it", style="dim")
+        self._repeats = 0

@@ -1,0 +1,77 @@
+"""What `sim51 run` prints at the end."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from rich.columns import Columns
+from rich.console import Console, RenderableType
+from rich.text import Text
+
+from asm.diagnostics import printable
+from sim51.checks.checked_machine import Machine
+from sim51.checks.findings import where
+from sim51.notation import format_hertz, format_seconds
+from sim51.ui import lcd, state
+from sim51.ui.diagnostics import print_diagnostics
+
+_SCREENS_SHOWN = 4
+_SERIAL_CHARACTERS_SHOWN = 2000
+STOP_REASONS = {
+    "halted": "Halted: the program has parked for good",
+    "time": "Stopped at the time limit",
+    "until": "Stopped on reaching --until",
+    "returned": "The routine returned",
+    "fault": "Fault: the program cannot go on",
+    "interrupted": "Interrupted",
+}
+
+
+def print_report(console: Console, machine: Machine, *, with_serial: bool = True) -> None:
+    for section in _sections(machine, with_serial, console.width):
+        console.print(section)
+    if diagnostics := machine.diagnostics():
+        console.print()
+        print_diagnostics(console, diagnostics)
+
+
+def _sections(machine: Machine, with_serial: bool, width: int) -> Iterator[RenderableType]:
+    if display := machine.display:
+        earlier = [screen for screen in machine.screens if screen.seconds != display.changed_ns / 1e9]
+        if earlier:
+            panels = [
+                lcd.framed(lcd.glass_text(rows), format_seconds(at, 4))
+                for at, rows in earlier[-_SCREENS_SHOWN:]
+            ]
+            yield Text(
+                "Earlier screens" + f", the last {_SCREENS_SHOWN}" * (len(earlier) > _SCREENS_SHOWN), "dim"
+            )
+            yield Columns(panels)
+        yield lcd.framed(lcd.live_text(display.lcd, display.now_ns), "LCD")
+        if any(code < 0x10 for code in display.codes) and width > 3 * display.lcd.panel.columns + 2:
+            yield lcd.framed(lcd.dots_text(display.lcd, display.now_ns), "dots")
+    yield state.registers_text(machine)
+    if ram := state.ram_text(machine, written_only=True):
+        yield Text()
+        yield ram
+    yield Text()
+    yield state.ports_text(machine)
+    yield Text()
+    lines = [(part.name, part.summary()) for part in machine.parts]
+    lines += [(pin, state.measurement_text(each)) for pin, each in machine.measurements.items()]
+    yield from (Text.assemble((f"{name:<6} ", state.LABEL), printable(text)) for name, text in lines if text)
+    if with_serial and (serial := machine.serial):
+        is_cut = len(serial) > _SERIAL_CHARACTERS_SHOWN
+        yield Text(
+            "Serial output" + f", the last {_SERIAL_CHARACTERS_SHOWN} characters" * is_cut, state.LABEL
+        )
+        yield state.serial_text(serial[-_SERIAL_CHARACTERS_SHOWN:].rstrip("\r\n"))
+    reason = STOP_REASONS[machine.stop or "time"]
+    style = "bold red" if machine.stop == "fault" else "bold"
+    yield Text.assemble((reason, style), printable(f", at {where(machine.program, machine.pc)}."))
+    clock = format_hertz(machine.board.hertz)
+    yield Text(
+        printable(
+            f"{format_seconds(machine.seconds)}, {machine.cycles:,} cycles, {machine.board.name} at {clock}"
+        )
+    )

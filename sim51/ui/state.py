@@ -1,0 +1,114 @@
+"""Registers, ports, parts and memory, as `run` and the debugger both show them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+
+from rich.text import Text
+
+from asm.diagnostics import printable
+from lcd_periph import Transfer
+from sim51.checks.findings import where
+from sim51.cpu.unwritten import Unwritten
+from sim51.machine import Machine
+from sim51.notation import format_hertz, format_seconds
+
+LABEL = "cyan"
+CHANGED = "bold reverse yellow"
+_FLAGS = (("C", 0x80), ("AC", 0x40), ("F0", 0x20), ("OV", 0x04), ("P", 0x01))
+
+
+def _field(name: str, value: str, is_changed: bool) -> Text:
+    return Text.assemble((name + " ", LABEL), (value, CHANGED if is_changed else "bold"))
+
+
+def registers_text(machine: Machine, before: Mapping[str, int] | None = None) -> Text:
+    """What differs from `before` is marked."""
+    now = machine.registers
+    old = before or now
+
+    def register(name: str) -> Text:
+        return _field(name, f"{now[name]:0{4 if name == 'DPTR' else 2}X}", now[name] != old[name])
+
+    flipped = now["PSW"] ^ old["PSW"]
+    flags = [_field(name, str(int(bool(now["PSW"] & bit))), bool(flipped & bit)) for name, bit in _FLAGS]
+    rows = (
+        [*map(register, ("A", "B", "SP", "DPTR")), _field("PC", f"{machine.pc:04X}", False)],
+        [register(f"R{n}") for n in range(8)],
+        [register("PSW"), *flags, _field("bank", str(machine.bank), bool(flipped & 0x18))],
+    )
+    return Text("\n", no_wrap=True).join(Text(" ").join(row) for row in rows)
+
+
+def ports_text(machine: Machine, cell_width: int = 5, before: int | None = None) -> Text:
+    """Each pin's level under its name. `1>0` is a latch of 1 that something pulls low, and z is floating."""
+    pins, labels = machine.chip.pins, machine.pin_labels()
+    latches, levels, floating = pins.latches(), pins.levels(), pins.floating()
+    changed = 0 if before is None else before ^ levels
+    rows = []
+    for port in range(4):
+        names, values = Text("  "), Text.assemble((f"P{port}", LABEL))
+        for pin in range(8 * port + 7, 8 * port - 1, -1):
+            names.append(
+                labels.get(pin, f".{pin % 8}")[: cell_width - 1].rjust(cell_width),
+                "" if pin in labels else "dim",
+            )
+            level, style = ("1", "bold green") if levels >> pin & 1 else ("0", "bold")
+            if floating >> pin & 1:
+                level, style = "z", "magenta"
+            elif (latches & ~levels) >> pin & 1:
+                level, style = "1>0", "bold red"
+            values.append(" " * (cell_width - len(level)))
+            values.append(level, CHANGED if changed >> pin & 1 else style)
+        is_named = any(pin // 8 == port for pin in labels)
+        rows += [names, values] if is_named or port == 0 else [values]
+    return Text("\n", no_wrap=True).join(rows)
+
+
+def ram_text(machine: Machine, marked: Collection[int] = (), *, written_only: bool = False) -> Text:
+    """Sixteen bytes to a row. Dots are bytes that nothing has written."""
+    cells, rows = machine.cpu.cells, []
+    for start in range(0, machine.chip.variant.ram_bytes, 16):
+        row, is_used = Text.assemble((f"{start:02X}h", LABEL)), False
+        for address in range(start, start + 16):
+            cell = cells[address]
+            is_blank = isinstance(cell, Unwritten) and cell.unknown_bits == 0xFF and cell.address == address
+            is_used |= not is_blank and bool(int(cell) or not machine.program.is_compiled)
+            row.append("  " if address % 16 == 8 else " ")
+            row.append(
+                ".." if is_blank else f"{int(cell):02X}",
+                "dim" if is_blank else CHANGED if address in marked else "",
+            )
+        rows += [row] if is_used or not written_only else []
+    return Text("\n", no_wrap=True).join(rows)
+
+
+def serial_text(text: str) -> Text:
+    lines = text.replace("\r\n", "\n").replace("\n\r", "\n").replace("\r", "\n").split("\n")
+    return Text("\n".join(map(printable, lines)))
+
+
+def measurement_text(measurement: Mapping[str, float | None]) -> str:
+    period, frequency, duty = measurement["period"], measurement["frequency"], measurement["duty"]
+    parts = [f"period {format_seconds(period)}", format_hertz(frequency)] if period and frequency else []
+    parts += [f"{side} {format_seconds(time)}" for side in ("high", "low") if (time := measurement[side])]
+    parts += [f"duty {duty:.1%}"] if duty else []
+    return ", ".join(parts) or "no complete pulse"
+
+
+def transfer_text(machine: Machine, transfer: Transfer, address: int, caller: int | None = None) -> Text:
+    kind = ("command", "data", "status", "read")[transfer.rw * 2 + transfer.rs]
+    origin = where(machine.program, address) + (
+        "" if caller is None else f", from {where(machine.program, caller)}"
+    )
+    rom = machine.display.lcd.rom if machine.display else "A00"
+    text = Text.assemble(
+        (f"{transfer.time_ns / 1e6:11.4f} ms  ", "dim"),
+        (f"{kind:<7} {transfer.value:02X}h  ", LABEL),
+        printable(transfer.describe(rom)).ljust(40),
+        (f"  {printable(origin)}", "dim"),
+    )
+    if transfer.lost or transfer.owed_ns:
+        text.append(f"  {'LOST' if transfer.lost else 'early'}", "bold red" if transfer.lost else "yellow")
+        text.append(f", {transfer.owed_ns / 1000:.0f} µs too soon" if transfer.owed_ns else "")
+    return text
