@@ -109,6 +109,10 @@ def not_a_statement(statement: Statement, macros: Iterable[str]) -> Problem:
     if word is None:
         return _stray_text(statement)
     name, span = statement.operation, word.span
+    if word.text.startswith("."):
+        return Problem(
+            "unknown-instruction", f"'{word.text}' is not a directive of Keil, ASEM-51 or as31", span=span
+        )
     following = "".join(re.findall(r"^\.?(\w+)(?![\w.]|\s*,)", rest)).upper()
     operations = {*MNEMONICS, *DIRECTIVES, *macros}
     glued = next((name[:n] for n in (5, 4, 3, 2) if name[:n] in MNEMONICS | {"ORG", "DB"}), None)
@@ -120,7 +124,11 @@ def not_a_statement(statement: Statement, macros: Iterable[str]) -> Problem:
         hint = f"Write {word.text[: len(glued)]} {word.text[len(glued) :]}{rest}"
         if following not in operations and (not rest or rest[0] in ",."):
             return Problem("missing-space", f"a space is missing after {glued}", hint, span)
-    close = nearest(name, operations)
+    if (jump := re.match(r"([AL]CALL|[SAL]JMP)(\w{2,})", word.text, re.I)) and not rest:
+        return Problem(
+            "missing-space", f"a space is missing after {jump[1]}", f"Write {jump[1]} {jump[2]}", span
+        )
+    close = nearest(name, {*MNEMONICS, *macros}) or nearest(name, DIRECTIVES)
     is_slip = name in _MEANT or (close is not None and len(name) <= len(close) + 1 and name.isalpha())
     if following in operations - {"NAME"} or (not rest and not statement.labels and not is_slip):
         message = f"'{word.text}' is not an instruction; if it is a label, it needs a colon"

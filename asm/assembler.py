@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -11,13 +10,11 @@ from typing import Any
 
 from intelhex import IntelHex
 
-from asm import dialects
-from asm.diagnostics import AssemblyError, Diagnostic, InputError, Note, Place, did_you_mean
-from asm.literals import misspelt_number
+from asm import dialects, review
+from asm.diagnostics import AssemblyError, Diagnostic, InputError, Note
 from asm.module import MAX_ERRORS, Module
-from asm.names import hex_literal
 from asm.preprocessor import Preprocessor
-from asm.program import Item, Program, Symbol
+from asm.program import Program, Symbol
 from asm.segments import Segments
 from asm.source import Line, Problem, SourceFile
 from asm.statements import split
@@ -26,11 +23,6 @@ from asm.text import decode, read_text
 
 MAX_PASSES = 40
 _PASSES_BEFORE_ALL_JUMPS_ARE_LONG = 20
-
-_C_SOURCE = re.compile(
-    r"^[ \t]*(void|int)[ \t]+main[ \t]*\([^\n;]*$|\bvoid[ \t]+main[ \t]*\(\w*\)\s*\{", re.M
-)
-_INTEL_HEX = re.compile(r"\s*:[0-9A-Fa-f]{10,}\s*(:|$)")
 
 
 @dataclass(frozen=True)
@@ -124,7 +116,7 @@ class _Assembly:
         for module in self.modules:
             for key, definition in module.symbols.current.items():
                 if definition != module.symbols.previous.get(key):
-                    self.link_errors.append(_circular(definition))
+                    self.link_errors.append(review.circular(definition))
                     return
 
     def _link(self) -> None:
@@ -152,14 +144,16 @@ class _Assembly:
             if preprocessor.lost_lines:
                 own = [each for each in own if each.code not in ("unknown-instruction", "missing-colon")]
             else:
-                own += _undefined_names(module)
-            if any(each.severity == "error" for each in own) and (foreign := _not_assembly(module.file)):
+                own += review.undefined_names(module)
+            if any(each.severity == "error" for each in own) and (
+                foreign := review.not_assembly(module.file)
+            ):
                 return [foreign]
             found += own
         if all(each.severity != "error" for each in found):
             definitions = (each for module in self.modules for each in module.symbols.current.values())
-            found += [_circular(each) for each in definitions if each.value == UNKNOWN][:1]
-            found += _overlaps([item for module in self.modules for item in module.items])
+            found += [review.circular(each) for each in definitions if each.value == UNKNOWN][:1]
+            found += review.overlaps([item for module in self.modules for item in module.items])
         order = [file.name for each in self.preprocessors for file in each.files]
         ranks = {name: rank for rank, name in enumerate(dict.fromkeys(order))}
         unique: dict[object, Diagnostic] = {}  # a mistake in a macro is met at every call
@@ -170,65 +164,3 @@ class _Assembly:
             kept = sorted(found, key=lambda each: each.severity != "error")[:MAX_ERRORS]
             return [*kept, Diagnostic("limit", "note", f"only the first {MAX_ERRORS} messages are shown")]
         return found
-
-
-def _undefined_names(module: Module) -> Iterator[Diagnostic]:
-    """One error for each name, however often it is used."""
-    reported = set(module.excused)
-    for name, line, span in module.evaluator.undefined:
-        key = name.upper()
-        number_hint = misspelt_number(name)
-        if key in reported or len(reported) > len(module.excused) + MAX_ERRORS:
-            continue
-        reported.add(key)
-        if key in module.symbols.external:
-            hint = f"Give the file that has PUBLIC {name} as well."
-        elif key in module.symbols.after_end:
-            hint = "It comes after END, where nothing is read. Move END to the last line."
-        elif re.fullmatch(r"R(\d+|O)", key):
-            hint = "The registers are R0 to R7, with the digit zero."
-        elif number_hint:
-            yield Problem("bad-number", f"'{name}' is read as a name, not a number", number_hint, span).at(
-                line
-            )
-            continue
-        else:
-            otherwise = f"Define it as a label ({name}:) or with EQU."
-            hint = did_you_mean(name, module.symbols.spellings(), otherwise)
-        yield Problem("undefined-name", f"'{name}' is not defined", hint, span).at(line)
-
-
-def _circular(definition: Definition) -> Diagnostic:
-    message = f"the value of '{definition.word.text}' depends on itself"
-    hint = "Define each name above the EQU, ORG or DS that uses it."
-    return Problem("circular-definition", message, hint, definition.word.span).at(definition.line)
-
-
-def _not_assembly(file: SourceFile) -> Diagnostic | None:
-    for pattern, kind, suffix in (
-        (_C_SOURCE.search, "C source", ".c"),
-        (_INTEL_HEX.match, "Intel HEX", ".hex"),
-    ):
-        if pattern(file.text):
-            message = f"{Path(file.name).name} is {kind}, not assembly"
-            return Diagnostic(
-                "not-assembly", "error", message, f"Its name should end in {suffix}.", Place(file.name)
-            )
-    return None
-
-
-def _overlaps(items: list[Item]) -> Iterator[Diagnostic]:
-    """One warning for each stretch of code that is put on top of earlier code."""
-    owners: dict[int, Item] = {}
-    overlap_end = None
-    for item in items:
-        addresses = range(item.address, item.address + len(item.data))
-        shared = next((address for address in addresses if address in owners), None)
-        if shared is not None:
-            if item.address != overlap_end:
-                message = f"this overwrites the code at {hex_literal(shared, 4)}"
-                note = Note("this line is there already", owners[shared].place)
-                hint = "The ORG blocks overlap. Move one, so that the code before it has room."
-                yield Diagnostic("overlap", "warning", message, hint, item.place, (note,))
-            overlap_end = addresses.stop
-        owners.update(dict.fromkeys(addresses, item))

@@ -38,9 +38,9 @@ DIALECTS = {
 }
 
 _AS31 = re.compile(r"^[ \t]*(\w+:[ \t]*)?\.(org|equ|flag)\b", re.I | re.M)
-_ASEM51 = re.compile(r"^[ \t]*\$[ \t]*include[^\n;]{0,200}\.mcu\b|\bASEM-?51\b", re.I | re.M)
+_ASEM51 = re.compile(r"^[ \t]*\$[ \t]*include[^\n;]{0,200}\.mcu\b|\bASEM-?51[ \t]+V\d", re.I | re.M)
 
 
 def detect(text: str) -> Dialect:
-    """Keil, unless the file has as31's dotted directives, includes an .MCU file or names ASEM-51."""
+    """Keil, unless the file has as31's directives, includes an .MCU file or names a version of ASEM-51."""
     return DIALECTS["as31" if _AS31.search(text) else "asem51" if _ASEM51.search(text) else "keil"]

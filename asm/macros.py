@@ -11,7 +11,8 @@ from asm.statements import NAME
 
 MAX_LINE_CHARACTERS = 20_000
 
-_PIECE = re.compile(rf"{STRING}|\d\w*|&?({NAME})&?")
+_PIECE = re.compile(rf"({STRING})|[\w?&]+")
+_JOINED = re.compile(r"&[\w?&]+")
 _ARGUMENT_PIECE = re.compile(rf"{STRING}|.")
 _CALL = re.compile(rf"""\s*\(((?:{STRING}|[^()'"]|\([^()]*\))*)\)""")
 _WORD = re.compile(rf"{STRING}|\d\w*|{NAME}")
@@ -38,10 +39,14 @@ class Define(NamedTuple):
 def substitute(code: str, values: Mapping[str, str]) -> str:
     """Replaces parameters. `&` joins one to its neighbour, and is needed inside a string."""
 
+    def joined(match: re.Match[str]) -> str:
+        words = match[0].split("&")
+        if not any(word.upper() in values for word in words):
+            return match[0]
+        return "".join(values.get(word.upper(), word) for word in words)
+
     def in_code(match: re.Match[str]) -> str:
-        if match[1]:
-            return values.get(match[1].upper(), match[0])
-        return re.sub(rf"&({NAME})&?", in_code, match[0])
+        return _replace_all(_JOINED, match[0], joined) if match[1] else joined(match)
 
     return _replace_all(_PIECE, code, in_code) if values else code
 

@@ -111,6 +111,8 @@ class Module:
 
     def _instruction(self, statement: Statement) -> None:
         mnemonic, text = statement.operation, statement.arguments.text
+        if text.endswith(","):
+            raise Problem("missing-operand", "a value is missing after ','", span=(len(text) - 1, len(text)))
         arguments = instructions.read_arguments(mnemonic, parse_operands(text), self.evaluator)
         if mnemonic in _SHORT_FORMS and [argument.shape for argument in arguments] == ["address"]:
             mnemonic = self._size_jump(mnemonic, arguments[0].value)

@@ -11,6 +11,7 @@ from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken
 
 from asm.diagnostics import Span
 from asm.source import STRING, Problem
+from asm.statements import MNEMONICS
 
 MAX_BRACKET_DEPTH = 50
 
@@ -133,6 +134,10 @@ def _explain(text: str, position: int) -> Problem:
     if re.search(r"[\w'\")]$", before) and re.match(r"[\w#@'\"]", rest):
         if re.fullmatch(r"[HhBb]\b.*", rest) and re.search(r"\b\d\w*$", before):
             return Problem("bad-number", "there is a space inside this number", "Remove the space.", span)
+        if word and word[0].upper() in MNEMONICS:
+            return Problem(
+                "syntax", "there are two instructions on this line", "Give each a line of its own.", span
+            )
         hint = "Put a comma between operands, or ; before a comment."
         return Problem("missing-comma", f"a comma is missing before '{rest.split()[0]}'", hint, span)
     hints = {

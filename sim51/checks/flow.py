@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from asm.isa import Instruction
 from asm.names import byte_of_bit
-from sim51.cpu.bus import Bus
+from sim51.cpu.bus import Layout
 from sim51.cpu.cells import DPH, DPL
 from sim51.cpu.statements import Mode, translate
 from sim51.cpu.translator import instruction_at
@@ -146,7 +146,7 @@ def _next_states(instruction: Instruction, stack: tuple[int, ...]) -> Iterator[t
 def _registers(instruction: Instruction) -> tuple[set[str], set[str]]:
     """Which of A, C and DPTR its translation reads and writes. Saving one is not reading it."""
     reads, writes = set[str](), set[str]()
-    statements = translate(instruction, Mode(0, 12), Bus())
+    statements = translate(instruction, Mode(0, 12), Layout())
     lines = [line for line in (*statements.does, statements.jumps_if) if "compose_psw" not in line]
     for statement in ast.parse(
         "\n".join(lines) if instruction.form.mnemonic not in ("PUSH", "RETI") else ""

@@ -64,6 +64,7 @@ class Chip:
             self.is_busy,
         )
         self.cpu.cells[PCON] = POF & variant.writable_bits["PCON"]
+        self.cpu.forget_translations(steps_too=True)  # they were made for a bus with no devices
         self.reset()
 
     def _plug_in_registers(self) -> None:

@@ -17,6 +17,16 @@ class Fact(NamedTuple):
     details: tuple[int | str, ...] = ()
 
 
+class Layout(NamedTuple):
+    """All that translation needs to know of a bus."""
+
+    ram_bytes: int = 256
+    ports: frozenset[int] = frozenset()
+    read_hooked: frozenset[int] = frozenset()
+    write_hooked: frozenset[int] = frozenset()
+    input_pins: int = 0
+
+
 @dataclass
 class Bus:
     """The defaults make a bare core, whose SFRs are all plain memory."""
@@ -33,3 +43,8 @@ class Bus:
     next_attention: Callable[[], int] = lambda: NEVER
     is_busy: Callable[[], bool] = lambda: False  # whether a parked program still has something to wait for
     on_fact: list[Callable[[Fact], None]] = field(default_factory=list)
+
+    def layout(self) -> Layout:
+        return Layout(
+            self.ram_bytes, self.ports, frozenset(self.readers), frozenset(self.writers), self.input_pins
+        )

@@ -23,13 +23,29 @@ _PLAIN_COUNTER = re.compile(r"(m\[\d+\]|a) = PREVIOUS\[\1\]")
 
 class Source(NamedTuple):
     text: str
-    addresses: tuple[int, ...]  # the instruction behind each line
+    addresses: tuple[int, ...]  # the instruction behind each line, by line number
 
 
 class Rules(NamedTuple):
     fetch: Callable[[int], tuple[Instruction, Statements]]
     may_enter: Callable[[int], bool]
     back_edge: Callable[[Instruction], str | None]  # the call or result that replaces a jump backwards
+
+
+def _function(parameters: str, body: list[str]) -> str:
+    head = [f"def run(room, {parameters}):", f" {LOAD_REGISTERS}", " while True:"]
+    return "\n".join([*head, *body, f" {SAVE_REGISTERS}", " return pc, room"])
+
+
+def step_text(statements: Statements, has_target: bool) -> str:
+    """A run of one instruction. Its addresses are parameters, so one compilation serves every copy of it."""
+    lines = [f"room -= {statements.clocks}", *statements.does]
+    if statements.jumps_if:
+        jump = [*statements.on_jump, "pc = target; break" if has_target else "break"]
+        lines += [f"if {statements.jumps_if}:", *(f" {line}" for line in jump)]
+    return _function(
+        "m, here, following, target", [f"  {line}" for line in (*lines, "pc = following; break")]
+    )
 
 
 class RunWriter:
@@ -39,26 +55,10 @@ class RunWriter:
         self.here = start
         self.owed = 0  # clocks used, but not yet taken off `room`
 
-    def step(self) -> Source:
-        instruction, statements = self.rules.fetch(self.start)
-        self.owed = statements.clocks
-        self._write(2, *statements.does)
-        if statements.jumps_if:
-            target = "pc" if instruction.target is None else instruction.target
-            self._settle(2)
-            self._write(2, f"if {statements.jumps_if}:")
-            self._write(3, *statements.on_jump, f"pc = {target}; break")
-        self._write(2, f"pc = {instruction.next_address}; break")
-        return self._source()
-
     def run(self) -> Source:
         self._path(self.start, 2, MAX_INSTRUCTIONS, (), frozenset())
-        return self._source()
-
-    def _source(self) -> Source:
-        head = ["def run(room, m=m):", f" {LOAD_REGISTERS}", " while True:"]
-        lines = [*head, *(text for _, text in self.lines), f" {SAVE_REGISTERS}", " return pc, room"]
-        return Source("\n".join(lines), (0,) * (len(head) + 1) + tuple(address for address, _ in self.lines))
+        addresses, body = zip(*self.lines, strict=True)
+        return Source(_function("m=m", list(body)), (0, 0, 0, 0, *addresses))
 
     def _write(self, depth: int, *lines: str) -> None:
         if any(word in line for line in lines for word in ("room", "break", "continue")):

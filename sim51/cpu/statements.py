@@ -8,7 +8,7 @@ from typing import NamedTuple
 from asm.isa import Instruction
 from asm.names import byte_of_bit
 from sim51.cpu import cells
-from sim51.cpu.bus import Bus
+from sim51.cpu.bus import Layout
 from sim51.cpu.cells import ACC, CARRIES, CARRY, OUTSIDE, PORTS, PSW, PSW_STORED_BITS, SFR, SP, WATCHED
 from sim51.cpu.semantics import MEANINGS
 
@@ -39,12 +39,15 @@ class _Access(NamedTuple):
     store: tuple[str, ...] = ()  # {leave} is where to go on if the store ends the run
 
 
-def translate(instruction: Instruction, mode: Mode, bus: Bus) -> Statements:
+def translate(instruction: Instruction, mode: Mode, bus: Layout, *, anywhere: bool = False) -> Statements:
+    """With `anywhere`, addresses are left as the variables `here`, `following` and `target`."""
     form = instruction.form
+    addresses = instruction.address, instruction.next_address, instruction.target
+    here, following, target = ("here", "following", "target") if anywhere else map(str, addresses)
     meaning = MEANINGS.get(str(form)) or MEANINGS[form.mnemonic]
     does, jumps_if, on_jump = meaning
-    operands = _Operands(instruction, mode, bus)
-    fields = {**_CELL_NAMES, "here": instruction.address, "next": instruction.next_address}
+    operands = _Operands(here, form.cycles * mode.clocks_per_cycle, mode, bus)
+    fields = {**_CELL_NAMES, "here": here, "next": following}
     fields["clocks"] = operands.clocks
     loads: list[str] = []
     stores: list[str] = []
@@ -58,15 +61,15 @@ def translate(instruction: Instruction, mode: Mode, bus: Bus) -> Statements:
             loads += access.load if uses > writes or kind == "@Ri" else ()
             stores += access.store if writes else ()
         fields |= {"Ri": mode.bank * 8 + value} if kind == "@Ri" else {"direct": value}
-    leave = str(instruction.next_address)
+    leave = following
     if on_jump:
-        leave = str(instruction.target)
+        leave = target
     elif jumps_if:
-        leave = f"{instruction.target} if {jumps_if.format_map(fields)} else {leave}"
+        leave = f"{target} if {jumps_if.format_map(fields)} else {leave}"
     stores = [line.format(leave=leave) for line in stores]
     lines = [*loads, *filter(None, does.format_map(fields).split("\n"))]
     if bus.ram_bytes < 256:
-        lines += _beyond_ram(lines, instruction.address, bus.ram_bytes)
+        lines += _beyond_ram(lines, here, bus.ram_bytes)
     if on_jump:
         return Statements(
             lines, jumps_if.format_map(fields), [on_jump.format_map(fields), *stores], operands.clocks
@@ -74,15 +77,14 @@ def translate(instruction: Instruction, mode: Mode, bus: Bus) -> Statements:
     return Statements(lines + stores, jumps_if.format_map(fields), [], operands.clocks)
 
 
-def _beyond_ram(lines: list[str], address: int, ram_bytes: int) -> list[str]:
+def _beyond_ram(lines: list[str], here: str, ram_bytes: int) -> list[str]:
     pointers = sorted(set(re.findall(r"m\[([is])\]", "".join(lines))))
-    return [f"if {pointer} >= {ram_bytes}: ram_is_missing({address})" for pointer in pointers]
+    return [f"if {pointer} >= {ram_bytes}: ram_is_missing({here})" for pointer in pointers]
 
 
 class _Operands:
-    def __init__(self, instruction: Instruction, mode: Mode, bus: Bus) -> None:
-        self.here, self.mode, self.bus = instruction.address, mode, bus
-        self.clocks = instruction.form.cycles * mode.clocks_per_cycle
+    def __init__(self, here: str, clocks: int, mode: Mode, bus: Layout) -> None:
+        self.here, self.clocks, self.mode, self.bus = here, clocks, mode, bus
 
     def access(self, name: str, kind: str, value: int, modifies: bool) -> _Access:
         match kind:
@@ -108,8 +110,8 @@ class _Operands:
             return _Access("a")
         if cell == PSW:
             return self._psw(name)
-        is_read_hooked = address in self.bus.readers
-        if not (is_read_hooked or address in self.bus.writers):
+        is_read_hooked = address in self.bus.read_hooked
+        if not (is_read_hooked or address in self.bus.write_hooked):
             return _Access(f"m[{cell}]")
         load = (
             f"{name} = read({address}, room + {self.clocks})" if is_read_hooked else f"{name} = m[{cell}]",

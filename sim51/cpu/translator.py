@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import builtins
 from collections.abc import Callable
 from functools import lru_cache, partial
-from types import CodeType
+from types import CodeType, FrameType, FunctionType
 from typing import Any, NamedTuple
 
 from asm import isa
 from sim51.cpu import statements
-from sim51.cpu.bus import Bus
+from sim51.cpu.bus import Bus, Layout
 from sim51.cpu.clock import Clock
 from sim51.cpu.loop_body import find_body
 from sim51.cpu.loops import AGAIN, Loop
-from sim51.cpu.runs import Rules, Run, RunWriter, Source
+from sim51.cpu.runs import Rules, Run, RunWriter, Source, step_text
 from sim51.cpu.statements import Mode, Statements
 from sim51.cpu.unwritten import USE_HOOK
 
@@ -40,9 +41,18 @@ def _compile(text: str) -> CodeType:
     return compile(text, "<8051>", "exec")
 
 
+@lru_cache(maxsize=20_000)
+def _step_code(instruction: isa.Instruction, mode: Mode, layout: Layout) -> CodeType:
+    translated = statements.translate(instruction, mode, layout, anywhere=True)
+    module = _compile(step_text(translated, instruction.target is not None))
+    return next(constant for constant in module.co_consts if isinstance(constant, CodeType))
+
+
 class Translator:
     def __init__(self, context: Context, mode: Mode) -> None:
         self.context, self.mode = context, mode
+        self._layout = context.bus.layout()
+        self._step_globals = self._globals(lambda frame: frame.f_locals["here"])
         self.steps: dict[int, Run] = {}
         self.runs: dict[int, Run] = {}
         self._fetched: dict[int, tuple[isa.Instruction, Statements]] = {}
@@ -59,13 +69,18 @@ class Translator:
             instruction = instruction_at(self.context.code, address)
             self._fetched[address] = (
                 instruction,
-                statements.translate(instruction, self.mode, self.context.bus),
+                statements.translate(instruction, self.mode, self._layout),
             )
         return self._fetched[address]
 
     def step(self, address: int) -> Run:
         if address not in self.steps:
-            self.steps[address] = self._define(self._writer(address).step())
+            instruction = instruction_at(self.context.code, address)
+            form, values, target = instruction.form, instruction.values, instruction.target
+            anywhere = isa.Instruction(form, values if target is None else (*values[:-1], 0), 0)
+            defaults = self.context.cells, address, instruction.next_address, target
+            code = _step_code(anywhere, self.mode, self._layout)
+            self.steps[address] = FunctionType(code, self._step_globals, argdefs=defaults)
         return self.steps[address]
 
     def run(self, address: int) -> Run:
@@ -118,13 +133,14 @@ class Translator:
         self.runs.clear()
         self._loop_runs.clear()
 
-    def _define(self, source: Source) -> Run:
+    def _globals(self, address_in: Callable[[FrameType], int]) -> dict[str, Any]:
         report = self.context.helpers["report"]
-        scope = {
-            **self.context.helpers,
-            "loops": self._loops,
-            USE_HOOK: lambda line, byte: report("unwritten", source.addresses[line], byte.address),
-        }
+        hook = {USE_HOOK: lambda frame, byte: report("unwritten", address_in(frame), byte.address)}
+        return {"__builtins__": builtins, **self.context.helpers, **hook}
+
+    def _define(self, source: Source) -> Run:
+        scope = self._globals(lambda frame: source.addresses[frame.f_lineno])
+        scope["loops"] = self._loops
         exec(_compile(source.text), scope)
         run: Run = scope["run"]
         return run

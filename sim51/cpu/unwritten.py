@@ -11,7 +11,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-USE_HOOK = "unwritten_is_used"  # a global of translated code, called with a line number and the byte
+USE_HOOK = "unwritten_is_used"  # a global of translated code, called with its frame and the byte
 
 
 def _using(operation: Callable[..., Any], reflected: bool = False) -> Callable[..., Any]:
@@ -21,7 +21,7 @@ def _using(operation: Callable[..., Any], reflected: bool = False) -> Callable[.
         if hook := caller.f_globals.get(USE_HOOK):
             for operand in operands:
                 if isinstance(operand, Unwritten):
-                    hook(caller.f_lineno, operand)
+                    hook(caller, operand)
         return operation(*map(int, operands[::-1] if reflected else operands))
 
     return method

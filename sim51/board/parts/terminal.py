@@ -20,6 +20,7 @@ _MISMATCH = 0.04  # beyond this, the last bit of a frame is sampled in the wrong
 _MAX_RECEIVED_BYTES = 4_000_000
 _POLL_SECONDS = 0.001
 _PATIENCE_SECONDS = 0.25
+_PAUSE_AFTER_LINE_SECONDS = 0.05
 _RXD_TESTS = (b"\x20\xb0", b"\x30\xb0", b"\xa2\xb0")  # JB, JNB and MOV C with P3.0
 
 
@@ -75,6 +76,7 @@ class _Keyboard(_Line):
         self.bits: list[int] = []
         self.has_sent = False
         self.quiet_from = 0.0
+        self.pause = 0.0  # interpreters throw away what is typed before their prompt
 
     def start(self) -> None:
         self._rxd_tests: list[int] | None = None
@@ -97,7 +99,11 @@ class _Keyboard(_Line):
                 self.wake_after(_POLL_SECONDS)
                 return
             self.waiting.popleft()
-            self._choose_rate(0 if self._finds_its_own_rate() else self._receiver_clocks())
+            is_timed = self._finds_its_own_rate()
+            self._choose_rate(0 if is_timed else self._receiver_clocks())
+            self.pause = (
+                _PATIENCE_SECONDS if is_timed else _PAUSE_AFTER_LINE_SECONDS if byte in b"\r\n" else 0
+            )
             stop_bits = [1] * (2 if self._chip.uart.mode > 1 else 1)
             self.bits, self.has_sent = [0, *(byte >> place & 1 for place in range(8)), *stop_bits], True
         if self.bits:
@@ -129,9 +135,13 @@ class _Keyboard(_Line):
             return waited >= 20 * _POLL_SECONDS
         transmitter = self._chip.uart.transmitter
         silence = self._clock.now - transmitter.last_active
-        is_quiet = not transmitter.is_active and silence > 20 * transmitter.bit_clocks()
+        is_quiet = not transmitter.is_active and silence > max(
+            20 * transmitter.bit_clocks(), self.pause * self._chip.hertz / 2
+        )
         return (
-            self._receiver_is_free() and waited >= _POLL_SECONDS and (is_quiet or waited > _PATIENCE_SECONDS)
+            self._receiver_is_free()
+            and waited >= max(_POLL_SECONDS, self.pause)
+            and (is_quiet or waited > self.pause + _PATIENCE_SECONDS)
         )
 
 

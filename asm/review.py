@@ -1,0 +1,92 @@
+"""Faults that show only when a whole program has been read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from asm.diagnostics import Diagnostic, Note, Place, did_you_mean
+from asm.literals import misspelt_number
+from asm.module import MAX_ERRORS, Module
+from asm.names import hex_literal
+from asm.program import Item
+from asm.source import Problem, SourceFile
+from asm.symbols import Definition
+
+_C_SOURCE = re.compile(
+    r"^[ \t]*(void|int)[ \t]+main[ \t]*\([^\n;]*$|\bvoid[ \t]+main[ \t]*\(\w*\)\s*\{", re.M
+)
+_OTHER_PROCESSORS = {
+    "PIC": re.compile(r"^[ \t]*(\w+:?[ \t]+)?(movlw|movwf|btfs[sc])[ \t]", re.I | re.M),
+    "AVR": re.compile(r"^[ \t]*(\w+:[ \t]*)?ldi[ \t]+r\d\d", re.I | re.M),
+    "8085": re.compile(r"^[ \t]*(\w+:[ \t]*)?lxi[ \t]+(h|d|b|sp)\b", re.I | re.M),
+    "8086": re.compile(r"^[ \t]*(\w+:[ \t]*)?(mov[ \t]+e?[abcd]x[ \t]*,|int[ \t]+21h)", re.I | re.M),
+}
+_INTEL_HEX = re.compile(r"\s*:[0-9A-Fa-f]{10,}\s*(:|$)")
+
+
+def undefined_names(module: Module) -> Iterator[Diagnostic]:
+    """One error for each name, however often it is used."""
+    reported = set(module.excused)
+    for name, line, span in module.evaluator.undefined:
+        key = name.upper()
+        number_hint = misspelt_number(name)
+        if key in reported or len(reported) > len(module.excused) + MAX_ERRORS:
+            continue
+        reported.add(key)
+        if key in module.symbols.external:
+            hint = f"Give the file that has PUBLIC {name} as well."
+        elif key in module.symbols.after_end:
+            hint = "It comes after END, where nothing is read. Move END to the last line."
+        elif re.fullmatch(r"R(\d+|O)", key):
+            hint = "The registers are R0 to R7, with the digit zero."
+        elif number_hint:
+            yield Problem("bad-number", f"'{name}' is read as a name, not a number", number_hint, span).at(
+                line
+            )
+            continue
+        else:
+            otherwise = f"Define it as a label ({name}:) or with EQU."
+            hint = did_you_mean(name, module.symbols.spellings(), otherwise)
+        yield Problem("undefined-name", f"'{name}' is not defined", hint, span).at(line)
+
+
+def circular(definition: Definition) -> Diagnostic:
+    message = f"the value of '{definition.word.text}' depends on itself"
+    hint = "Define each name above the EQU, ORG or DS that uses it."
+    return Problem("circular-definition", message, hint, definition.word.span).at(definition.line)
+
+
+def not_assembly(file: SourceFile) -> Diagnostic | None:
+    for pattern, kind, suffix in (
+        (_C_SOURCE.search, "C source", ".c"),
+        (_INTEL_HEX.match, "Intel HEX", ".hex"),
+    ):
+        if pattern(file.text):
+            message = f"{Path(file.name).name} is {kind}, not assembly"
+            return Diagnostic(
+                "not-assembly", "error", message, f"Its name should end in {suffix}.", Place(file.name)
+            )
+    for processor, instructions in _OTHER_PROCESSORS.items():
+        if instructions.search(file.text):
+            message = f"{Path(file.name).name} is assembly for the {processor}, not the 8051"
+            return Diagnostic("not-assembly", "error", message, place=Place(file.name))
+    return None
+
+
+def overlaps(items: list[Item]) -> Iterator[Diagnostic]:
+    """One warning for each stretch of code that is put on top of earlier code."""
+    owners: dict[int, Item] = {}
+    overlap_end = None
+    for item in items:
+        addresses = range(item.address, item.address + len(item.data))
+        shared = next((address for address in addresses if address in owners), None)
+        if shared is not None:
+            if item.address != overlap_end:
+                message = f"this overwrites the code at {hex_literal(shared, 4)}"
+                note = Note("this line is there already", owners[shared].place)
+                hint = "The ORG blocks overlap. Move one, so that the code before it has room."
+                yield Diagnostic("overlap", "warning", message, hint, item.place, (note,))
+            overlap_end = addresses.stop
+        owners.update(dict.fromkeys(addresses, item))

@@ -1,0 +1,3 @@
+X       EQU Y+1                 ;! circular-definition
+Y       EQU X
+        DB X

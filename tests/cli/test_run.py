@@ -1,0 +1,138 @@
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import serial
+from PIL import Image
+
+from tests.support import PROGRAMS, ROOT
+
+HELLO = PROGRAMS / "hello.asm"
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX terminals and signals")
+
+
+def process(*arguments, **options):
+    command = [sys.executable, "-m", "sim51", *map(str, arguments)]
+    return subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options)
+
+
+def test_the_report_is_plain_text_when_piped(cli):
+    status, out, _ = cli("run", HELLO)
+    assert status == 0
+    assert "│HELLO WORLD     │" in out
+    assert "Halted" in out
+    assert "\x1b" not in out
+
+
+def test_json_has_the_promised_shape(cli):
+    report = cli("run", HELLO, "--json", "--measure", "P0.2").json
+    assert (report["schema"], report["stop"], len(report["ram"])) == (1, "halted", 256)
+    assert report["seconds"] == report["cycles"] / 2e6
+    assert list(report["registers"]) == ["A", "B", "PSW", "SP", "DPTR", *(f"R{n}" for n in range(8))]
+    assert report["ports"]["P1"] == {"latch": 255, "pins": 255}
+    assert report["lcd"]["wiring"] == "data=P2 rs=P0.0 rw=P0.1 e=P0.2 size=16x2"
+    assert [screen["rows"] for screen in report["lcd"]["screens"]] == [["HELLO WORLD     ", " " * 16]]
+    assert set(report["measurements"]["P0.2"]) == {"period", "high", "low", "frequency", "duty"}
+
+
+def test_hex_runs_like_its_source(cli):
+    assert cli("asm", HELLO, "-o", "hello.hex").status == 0
+    assert cli("run", "hello.hex", "--json").json == cli("run", HELLO, "--json").json
+
+
+def test_set_until_and_for(cli):
+    Path("add.asm").write_text("MOV A,60h\nADD A,61h\nHERE: INC A\nSJMP HERE")
+    report = cli("run", "add.asm", "--set", "60h=12h,34h", "--until", "here", "--json").json
+    assert (report["stop"], report["registers"]["A"], report["pc"]) == ("until", 0x46, 4)
+    assert cli("run", "add.asm", "--for", "2 ms", "--json").json["seconds"] == pytest.approx(0.002, abs=1e-6)
+
+
+def test_screens_that_stood_are_listed_with_their_times(cli):
+    arguments = "run", PROGRAMS / "scroll.asm", "--for", "700ms"
+    screens = cli(*arguments, "--json").json["lcd"]["screens"]
+    assert [(round(each["seconds"], 2), each["rows"][0][:4]) for each in screens] == [
+        (0, "The "),
+        (0.25, "he s"),
+        (0.5, "e sc"),
+    ]
+    assert "│he screen is a w│" in cli(*arguments).out
+
+
+def test_trace_decodes_each_transfer(cli):
+    out = cli("run", HELLO, "--trace-lcd").out
+    assert "function set: 8-bit, 2 lines" in out
+    assert "write 'H' to DDRAM 00h" in out
+    assert "line 36, from line 22" in out
+
+
+def test_png_shows_the_dots(cli):
+    assert cli("run", HELLO, "--png", "lcd.png").status == 0
+    image = Image.open("lcd.png").convert("L")
+    top_of_h = [image.getpixel((65 + 8 * dot, 65)) < 80 for dot in range(5)]
+    assert top_of_h == [True, False, False, False, True]
+
+
+def test_a_programs_text_is_never_markup_or_an_escape(cli):
+    source = (PROGRAMS / "dialogue.asm").read_text().replace('"Name? "', '27,"[31m[bold]:smile:"')
+    Path("[red].asm").write_text(source.replace('"Hello, "', '"[/b][link=x]"') + "\nNOP ; \x1b[2J")
+    out = cli("run", "[red].asm", "-I", PROGRAMS, "--serial-in", "\\r").out
+    assert "\x1b" not in out
+    assert all(text in out for text in ("\\x1b[31m[bold]:smile:", "│[/b][link=x]", "[red].asm"))
+
+
+@pytest.mark.parametrize(
+    ("option", "value", "words"),
+    [
+        ("--for", "5", "--for: expected a time"),
+        ("--until", "DONNE", "Did you mean DONE?"),
+        ("--set", "60h", "--set: expected NAME=VALUE"),
+        ("--at", "P1.0=0", "--at: expected TIME:NAME=VALUE"),
+        ("--board", "pt52", "Did you mean pt51?"),
+        ("--lcd", "size=3x3", "--lcd: size: expected one of"),
+        ("--part", "speaker pin=P7", "--part: pin: expected"),
+        ("--clock", "0Hz", "--clock: expected"),
+        ("--nonsense", "1", "--nonsense"),
+    ],
+)
+def test_wrong_usage_exits_2_and_is_json_too(option, value, words, cli):
+    plain, as_json = cli("run", HELLO, option, value), cli("run", HELLO, option, value, "--json")
+    assert (plain.status, as_json.status) == (2, 2)
+    assert words in plain.err
+    assert words in as_json.json["diagnostics"][0]["message"]
+
+
+def test_an_unreadable_program_exits_1(cli):
+    outcome = cli("run", "missing.asm", "--json")
+    assert (outcome.status, outcome.json["diagnostics"][0]["code"]) == (1, "cannot-read")
+
+
+def test_output_survives_a_cp1252_console():
+    arguments = "run", PROGRAMS / "custom_characters.asm", "--lcd", "rw=gnd"
+    out, err = process(*arguments, env={**os.environ, "PYTHONIOENCODING": "cp1252"}).communicate()
+    assert b"I ? 8051" in out
+    assert err == b""
+
+
+def test_the_terminal_on_standard_streams():
+    out, _ = process("run", PROGRAMS / "dialogue.asm", "--terminal", stdin=subprocess.PIPE).communicate(
+        b"you\n", 60
+    )
+    assert out.replace(b"\r", b"") == b"Name? you\nHello, you"
+
+
+@posix_only
+def test_pyserial_talks_to_the_pty_and_ctrl_c_reports_the_state():
+    with process("run", PROGRAMS / "dialogue.asm", "--pty") as child:
+        try:
+            path = child.stderr.readline().decode().split(" is ")[1].partition(". ")[0]
+            with serial.Serial(path, timeout=30) as port:
+                port.write(b"pty\r")
+                assert port.read_until(b"Hello, pty").endswith(b"Hello, pty")
+        finally:
+            child.send_signal(signal.SIGINT)
+        out, _ = child.communicate(timeout=30)
+    assert child.returncode == 0
+    assert b"Interrupted" in out
