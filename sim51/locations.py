@@ -73,6 +73,8 @@ def _base(name: str, program: Program, numbers_in: str) -> Location:
         key, symbol = REGISTER_NAMES[symbol.value], None
     key = _ALIASES.get(key, key)
     is_built_in = key in SFRS or key in BITS or key in REGISTER_NAMES
+    if symbol and symbol.value in (SFRS.get(key), BITS.get(key)) and symbol.kind == "number":
+        symbol = None  # the program's own EQU for something that the chip has
     if symbol and not (symbol.kind == "code" and is_built_in and numbers_in != "code"):
         if symbol.kind == "bit":
             return _bit(symbol.value)

@@ -124,8 +124,12 @@ class PinDisplay(Display):
         if output is None:
             self.drive()
             return
-        bits = enumerate(self._wiring.data, self._unwired_bits)
-        high = mask_of(pin for bit, pin in bits if output >> bit & 1)
+        if self._first_pin is None:
+            high = mask_of(
+                pin for bit, pin in enumerate(self._wiring.data, self._unwired_bits) if output >> bit & 1
+            )
+        else:
+            high = output >> self._unwired_bits << self._first_pin
         self.drive(low=self._data & ~high, high=high)
 
 

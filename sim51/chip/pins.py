@@ -15,7 +15,7 @@ from typing import Any
 from sim51.cpu.cells import LATCHES, OUTSIDE, WATCHED
 
 INTERNAL_PULL_UPS = 0xFF_FF_FF_00
-_ALL = (1 << 40) - 1
+_P4_WITHOUT_PINS = 0x0C << 32  # two more latches, which read back as written
 _LATCHES_OF = itemgetter(*LATCHES)
 _MAX_RIPPLES = 64  # parts that answer each other for ever are an oscillator, which is not modelled
 
@@ -24,10 +24,11 @@ Listener = Callable[[int, int], None]  # given the levels before and after a cha
 
 class Pins:
     def __init__(self, cells: list[Any]) -> None:
-        self.pull_ups = INTERNAL_PULL_UPS
+        self.pull_ups = INTERNAL_PULL_UPS | _P4_WITHOUT_PINS
         self.drives: dict[int, tuple[int, int]] = {}  # by slot: the pins held low, and those held high
         self.watches: tuple[tuple[int, int], ...] = ()  # slots, each with its pins
-        self.outside = 0
+        self.watched = 0
+        self.outside = 0  # the pins that are high unless their latch is 0
         self._cells = cells
         self._listeners: list[Listener] = []
         self._is_announcing = False
@@ -45,7 +46,7 @@ class Pins:
         return self.latches() & self.outside
 
     def floating(self) -> int:
-        return self.latches() & ~self.outside & ~self._driven()[0]
+        return ~self.held_low(except_by=-1) & ~self.outside
 
     def held_low(self, except_by: int) -> int:
         """The pins that a latch, or anything but the given slot, pulls low."""
@@ -55,12 +56,15 @@ class Pins:
         return low
 
     def watch(self, slot: int, pins: int) -> None:
-        watches = {**dict(self.watches), slot: pins}
+        watches = dict(self.watches)
+        if watches.get(slot, 0) == pins:
+            return
+        watches[slot] = pins
         self.watches = tuple(sorted(item for item in watches.items() if item[1]))
-        watched = 0
+        self.watched = 0
         for _, each in self.watches:
-            watched |= each
-        self._cells[WATCHED : WATCHED + 5] = watched.to_bytes(5, "little")
+            self.watched |= each
+        self._cells[WATCHED : WATCHED + 5] = self.watched.to_bytes(5, "little")
 
     def drive(self, slot: int, low: int, high: int = 0) -> None:
         if self.drives.get(slot, (0, 0)) != (low, high):
@@ -72,45 +76,43 @@ class Pins:
         self._update_outside()
 
     def write_latch(self, port: int, value: int) -> None:
-        before = self.levels()
+        latches, shift = self.latches(), 8 * port
+        changed = (self._cells[LATCHES[port]] ^ value) << shift
         self._cells[LATCHES[port]] = value
-        self._announce(before)
+        self._announce(latches & self.outside, (latches ^ changed) & self.outside)
 
     def write_latches(self, values: list[int]) -> None:
         before = self.levels()
         for latch, value in zip(LATCHES, values, strict=False):
             self._cells[latch] = value
-        self._announce(before)
+        self._announce(before, self.levels())
 
-    def _driven(self) -> tuple[int, int]:
-        all_low = all_high = 0
+    def _update_outside(self) -> None:
+        all_low, all_high = 0, self.pull_ups
         for low, high in self.drives.values():
             all_low |= low
             all_high |= high
-        return all_low, all_high
+        old, new = self.outside, all_high & ~all_low
+        if new != old:
+            self.outside = new
+            self._cells[OUTSIDE : OUTSIDE + 5] = new.to_bytes(5, "little")
+            if (old ^ new) & self.watched and not self._is_announcing:
+                latches = self.latches()
+                self._announce(latches & old, latches & new)
 
-    def _update_outside(self) -> None:
-        before = self.levels()
-        low, high = self._driven()
-        # The two upper latches of P4 have no pins, and read back as written.
-        self.outside = (self.pull_ups | high | 0x0C << 32) & ~low & _ALL
-        self._cells[OUTSIDE : OUTSIDE + 5] = self.outside.to_bytes(5, "little")
-        self._announce(before)
-
-    def _announce(self, before: int) -> None:
+    def _announce(self, before: int, after: int) -> None:
         """Listeners hear of changes in order, even of those that they cause."""
         if self._is_announcing:
             return
-        self._is_announcing = True
+        self._is_announcing, ripples = True, 0
         try:
-            after = self.levels()
-            for _ in range(_MAX_RIPPLES):
-                changed, outside = before ^ after, self.outside
+            while (changed := (before ^ after) & self.watched) and ripples < _MAX_RIPPLES:
+                outside = self.outside
                 for slot, pins in self.watches:
                     if changed & pins:
                         self._listeners[slot](before, after)
-                if self.outside is outside:
+                if self.outside == outside:
                     break
-                before, after = after, self.levels()
+                before, after, ripples = after, self.levels(), ripples + 1
         finally:
             self._is_announcing = False

@@ -83,9 +83,10 @@ class _Shifter(Device):
 
     def _wait(self, half_bits: int = 0) -> None:
         """Sleeps for some half bits, or with none until the next tick of the free-running bit clock."""
-        self._stop()
-        self.source, divisor = self._baud_source()
-        counter = self._sources[self.source]
+        source, divisor = self._baud_source()
+        if source != self.source:
+            self._stop()
+        self.source, counter = source, self._sources[source]
         so_far = counter.present()[1]
         self.awaited = so_far + (half_bits * divisor // 2 or divisor - so_far % divisor)
         self.is_active = True
@@ -201,7 +202,8 @@ class Uart(Device):
         chip.hook("SCON", self._write_scon)
         self._after_write("BRL BDRCON", generator.retime)
         self._after_write("PCON", self._show_bit_7)
-        self._after_write("SCON BDRCON T2CON", self._transmitter.follow_source)
+        for shifter in (self._transmitter, self._receiver):
+            self._after_write("BDRCON T2CON", shifter.follow_source)
 
     @property
     def transmitter(self) -> Transmitter:
@@ -234,6 +236,7 @@ class Uart(Device):
         self._cells[SCON] = value
         self._chip.interrupts.request(UART, value & (TI | RI))
         self._receiver.configure()
+        self._transmitter.follow_source()
 
     def _show_bit_7(self) -> None:
         """SCON.7 is FE or SM0, as SMOD0 chooses."""

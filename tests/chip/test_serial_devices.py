@@ -195,3 +195,12 @@ def test_lcd_behind_a_pcf8574_by_bit_banging():
 @pytest.mark.parametrize("source", ["MOV USBCON,#80h", "MOV FCON,#0Ah", "MOV SPCON,#41h | MOV SPDAT,#0"])
 def test_what_is_not_modelled_is_said_once(source):
     assert codes(run(f"{source} | {source}")) == ["not-modelled"]
+
+
+def test_a_frame_begun_on_a_slow_baud_clock_does_not_block_the_next_clock():
+    slow = "MOV TMOD,#10h | SETB TR1 | MOV SCON,#50h | JB RXD,$ | CLR TR1"
+    fast = "MOV RCAP2H,#0FFh | MOV RCAP2L,#0DCh | MOV TH2,#0FFh | MOV T2CON,#34h"
+    machine = build(f"{slow} | {fast} | L: JNB RI,$ | CLR RI | SJMP L", **CRYSTAL)
+    machine.type(" A")
+    machine.run("1s")
+    assert machine.read("SBUF") == ord("A")

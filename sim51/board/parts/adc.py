@@ -28,6 +28,7 @@ class _SpiAdc(Part):
             raise BadValue("vref: expected a voltage above 0")
         self.name, self._vref = name, vref
         self._wires = {role: settings.get(role, parse_pin(default)) for role, default in _HEADER.items()}
+        self._masks = [1 << pin for pin in self._wires.values()]
         self.volts = [settings.get(f"ch{number}", 0.0) for number in range(self.CHANNELS)]
         self.taken: list[int] = []  # the bits of this frame so far
         self.to_send: list[int | None] = []
@@ -52,7 +53,7 @@ class _SpiAdc(Part):
         return "  ".join(f"{number}: {volts:g} V" for number, volts in enumerate(self.volts) if volts)
 
     def pins_changed(self, before: int, after: int) -> None:
-        cs, sck, mosi = (1 << self._wires[role] for role in ("cs", "sck", "mosi"))
+        cs, _, sck, mosi = self._masks
         if after & cs:
             self.drive()
         elif before & cs:
