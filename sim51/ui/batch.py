@@ -17,7 +17,7 @@ from sim51.checks.checked_machine import Machine
 from sim51.checks.flow import callers
 from sim51.cpu.clock import NEVER
 from sim51.locations import code_address
-from sim51.machine import DEFAULT_DURATION
+from sim51.machine import DEFAULT_DURATION, RETURN_ADDRESS
 from sim51.notation import BadValue, format_pins, format_seconds, parse_pins
 from sim51.output import refuse_to_overwrite, replacing, write_file
 from sim51.running import run_in_slices
@@ -71,7 +71,9 @@ class Batch:
             if self.trace_lcd:
                 stack.callback(_Trace(machine, console).flush)
             between = self._link(machine, stack) if is_linked else self._progress(machine, end, stack)
-            run_in_slices(machine, end, stops, between, in_real_time=is_linked)
+            run_in_slices(machine, end, [*stops, RETURN_ADDRESS], between, in_real_time=is_linked)
+        if machine.pc == RETURN_ADDRESS:
+            machine.stop = "returned"
         if self.png and machine.display:
             from sim51.ui.png import module_png
 

@@ -13,9 +13,12 @@ SEVERITY_STYLES = {"error": "bold red", "warning": "bold yellow", "note": "bold 
 _ROLE_STYLES = {"place": "blue", "note": "cyan", "hint": "green"}
 
 
-def diagnostic_text(diagnostic: Diagnostic) -> Text:
+def diagnostic_text(diagnostic: Diagnostic, *, is_brief: bool = False) -> Text:
+    """`is_brief` leaves out the source lines, for where the source is in view anyway."""
     style, rows = SEVERITY_STYLES[diagnostic.severity], []
     for role, content in diagnostic.rows():
+        if is_brief and role in ("source", "caret"):
+            continue
         row = Text(content, style="bold" if role == "title" else "")
         if role in ("source", "caret"):
             row.stylize("blue", 0, 7)

@@ -41,11 +41,15 @@ def live_text(lcd: Lcd, now_ns: int) -> Text:
 
 
 def dots_text(lcd: Lcd, now_ns: int, *, large: bool = False) -> Text:
+    return cells_as_dots(lcd.dots(now_ns), large=large)
+
+
+def cells_as_dots(grid: Sequence[Sequence[bytes]], *, large: bool) -> Text:
     """Braille gives 3 columns to a cell. `large` uses half blocks, which take 6."""
     lines = []
-    for cells in lcd.dots(now_ns):
+    for cells in grid:
         height = len(cells[0])
-        rows = ["".join(f"{cell[y]:05b}0" for cell in cells) for y in range(height)]
+        rows = ["".join(f"{cell[y] & 0x1F:05b}0" for cell in cells) for y in range(height)]
         rows += ["0" * len(rows[0])] * 3
         for y in range(0, height, 2 if large else 4):
             if large:

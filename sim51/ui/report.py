@@ -68,7 +68,10 @@ def _sections(machine: Machine, with_serial: bool, width: int) -> Iterator[Rende
         yield state.serial_text(serial[-_SERIAL_CHARACTERS_SHOWN:].rstrip("\r\n"))
     reason = STOP_REASONS[machine.stop or "time"]
     style = "bold red" if machine.stop == "fault" else "bold"
-    yield Text.assemble((reason, style), printable(f", at {where(machine.program, machine.pc)}."))
+    yield Text.assemble(
+        (reason, style),
+        "." if machine.stop == "returned" else printable(f", at {where(machine.program, machine.pc)}."),
+    )
     clock = format_hertz(machine.board.hertz)
     yield Text(
         printable(

@@ -15,7 +15,8 @@ from sim51.notation import format_hertz, format_seconds
 
 LABEL = "cyan"
 CHANGED = "bold reverse yellow"
-_FLAGS = (("C", 0x80), ("AC", 0x40), ("F0", 0x20), ("OV", 0x04), ("P", 0x01))
+_PIN_COLUMNS = 5
+_FLAGS = (("C", 0x80), ("AC", 0x40), ("OV", 0x04), ("P", 0x01), ("F0", 0x20))
 
 
 def _field(name: str, value: str, is_changed: bool) -> Text:
@@ -33,15 +34,20 @@ def registers_text(machine: Machine, before: Mapping[str, int] | None = None) ->
     flipped = now["PSW"] ^ old["PSW"]
     flags = [_field(name, str(int(bool(now["PSW"] & bit))), bool(flipped & bit)) for name, bit in _FLAGS]
     rows = (
-        [*map(register, ("A", "B", "SP", "DPTR")), _field("PC", f"{machine.pc:04X}", False)],
-        [register(f"R{n}") for n in range(8)],
-        [register("PSW"), *flags, _field("bank", str(machine.bank), bool(flipped & 0x18))],
+        [*map(register, ("A", "B", "SP", "DPTR", "PSW")), _field("PC", f"{machine.pc:04X}", False)],
+        [*(register(f"R{n}") for n in range(4)), Text(), *flags[:3]],
+        [
+            *(register(f"R{n}") for n in range(4, 8)),
+            Text(),
+            *flags[3:],
+            _field("bank", str(machine.bank), bool(flipped & 0x18)),
+        ],
     )
     return Text("\n", no_wrap=True).join(Text(" ").join(row) for row in rows)
 
 
-def ports_text(machine: Machine, cell_width: int = 5, before: int | None = None) -> Text:
-    """Each pin's level under its name. `1>0` is a latch of 1 that something pulls low, and z is floating."""
+def ports_text(machine: Machine, before: int | None = None) -> Text:
+    """Each pin's level under its name. `1>0` and `1>1` are a latch of 1 that a part drives; z is floating."""
     pins, labels = machine.chip.pins, machine.pin_labels()
     latches, levels, floating = pins.latches(), pins.levels(), pins.floating()
     changed = 0 if before is None else before ^ levels
@@ -50,7 +56,7 @@ def ports_text(machine: Machine, cell_width: int = 5, before: int | None = None)
         names, values = Text("  "), Text.assemble((f"P{port}", LABEL))
         for pin in range(8 * port + 7, 8 * port - 1, -1):
             names.append(
-                labels.get(pin, f".{pin % 8}")[: cell_width - 1].rjust(cell_width),
+                labels.get(pin, f".{pin % 8}")[: _PIN_COLUMNS - 1].rjust(_PIN_COLUMNS),
                 "" if pin in labels else "dim",
             )
             level, style = ("1", "bold green") if levels >> pin & 1 else ("0", "bold")
@@ -58,7 +64,9 @@ def ports_text(machine: Machine, cell_width: int = 5, before: int | None = None)
                 level, style = "z", "magenta"
             elif (latches & ~levels) >> pin & 1:
                 level, style = "1>0", "bold red"
-            values.append(" " * (cell_width - len(level)))
+            elif (levels & pins.held_high()) >> pin & 1:
+                level = "1>1"
+            values.append(" " * (_PIN_COLUMNS - len(level)))
             values.append(level, CHANGED if changed >> pin & 1 else style)
         is_named = any(pin // 8 == port for pin in labels)
         rows += [names, values] if is_named or port == 0 else [values]
@@ -96,16 +104,20 @@ def measurement_text(measurement: Mapping[str, float | None]) -> str:
     return ", ".join(parts) or "no complete pulse"
 
 
-def transfer_text(machine: Machine, transfer: Transfer, address: int, caller: int | None = None) -> Text:
+def transfer_text(
+    machine: Machine, transfer: Transfer, address: int, caller: int | None = None, *, is_narrow: bool = False
+) -> Text:
     kind = ("command", "data", "status", "read")[transfer.rw * 2 + transfer.rs]
     origin = where(machine.program, address) + (
         "" if caller is None else f", from {where(machine.program, caller)}"
     )
+    if is_narrow:
+        origin = where(machine.program, address if caller is None else caller)
     rom = machine.display.lcd.rom if machine.display else "A00"
     text = Text.assemble(
         (f"{transfer.time_ns / 1e6:11.4f} ms  ", "dim"),
         (f"{kind:<7} {transfer.value:02X}h  ", LABEL),
-        printable(transfer.describe(rom)).ljust(40),
+        printable(transfer.describe(rom)).ljust(0 if is_narrow else 40),
         (f"  {printable(origin)}", "dim"),
     )
     if transfer.lost or transfer.owed_ns:

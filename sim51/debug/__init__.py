@@ -1,0 +1,5 @@
+"""Breakpoints, stepping and going backwards. There is no UI here."""
+
+from sim51.debug.debugger import Debugger
+
+__all__ = ["Debugger"]

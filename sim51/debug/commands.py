@@ -1,0 +1,129 @@
+"""The debugger's command line."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+from asm.diagnostics import did_you_mean
+from sim51.checks.findings import where
+from sim51.debug.debugger import Debugger, Movement, Stop
+from sim51.locations import code_address, locate
+from sim51.notation import BadValue, format_pins, parse_number, parse_pins
+from sim51.setups import parse_assignment
+
+HELP = {
+    "break PLACE [if COND] [count N]": "Stop at a label, line (12) or address (40h)",
+    "watch NAME": "Stop when it changes: 30h, A, TF0, P1.4, lcd, lcd 1,5",
+    "delete [PLACE or NAME]": "Remove one of those, or all",
+    "list": "Show them",
+    "until PLACE": "Run to there",
+    "for TIME": "Run for that long, such as 5ms",
+    "NAME = VALUE[,VALUE]": "Change a register, a bit or memory",
+    "print NAME": "Show one",
+    "input NAME = VALUE": "As --at does: SW1=on, key=5, ch0=1V, P3.2=0, reset",
+    "send TEXT": "Type a line on the serial terminal",
+    "pins PINS": "Choose the logic analyser's pins",
+    "xram ADDRESS": "Show external RAM from there",
+}
+_BREAK = re.compile(r"\A(.*?)(?:\s*\bif\s+(.+?))?(?:\s*\bcount\s+(\S+))?\Z", re.I | re.S)
+_ALIASES = {"b": "break", "w": "watch", "d": "delete", "u": "until", "p": "print", "runto": "until"}
+_RETRACED = "100ms"
+
+
+class Commands:
+    """Each command gives a reply, or a movement to carry out."""
+
+    def __init__(self, debugger: Debugger) -> None:
+        self.debugger, self.machine = debugger, debugger.machine
+        self.xram_start = 0
+        self._commands: dict[str, Callable[[str], str | Movement]] = {
+            name: getattr(self, f"_{name}")
+            for name in ("set", *(usage.split()[0] for usage in HELP))
+            if name != "NAME"
+        }
+
+    def execute(self, line: str) -> str | Movement:
+        word, _, rest = line.strip().partition(" ")
+        name = _ALIASES.get(word.lower(), word.lower())
+        if "=" in word or rest.lstrip().startswith("="):
+            return self._set(line)
+        if name not in self._commands:
+            raise BadValue(
+                f"there is no command {word!r}. {did_you_mean(word, self._commands, 'Press ? for the list.')}"
+            )
+        return self._commands[name](rest.strip())
+
+    def _place(self, text: str) -> int:
+        """A plain decimal number is a line, where there is source to have lines."""
+        if not text:
+            return self.machine.pc
+        program = self.machine.program
+        here = program.place_of(self.machine.pc)
+        is_line = text.isdecimal() and program.items
+        return code_address(f"{here.file if here else program.name}:{text}" if is_line else text, program)
+
+    def _break(self, text: str) -> str:
+        [(place, condition, count)] = _BREAK.findall(text)
+        point = self.debugger.add_breakpoint(self._place(place), condition, max(1, parse_number(count or 1)))
+        return f"Breakpoint at {where(self.machine.program, point.address)}."
+
+    def _watch(self, text: str) -> str:
+        self.debugger.add_watchpoint(text)
+        return f"Watching {text}, now {self.debugger.watchpoints[-1].read()}."
+
+    def _delete(self, text: str) -> str:
+        debugger = self.debugger
+        kept = [watch for watch in debugger.watchpoints if text and watch.name.lower() != text.lower()]
+        if not text:
+            debugger.breakpoints.clear()
+        elif len(kept) == len(debugger.watchpoints) and not debugger.breakpoints.pop(self._place(text), None):
+            raise BadValue(f"there is no breakpoint or watchpoint at {text}")
+        debugger.watchpoints[:] = kept
+        return "Deleted."
+
+    def _list(self, text: str) -> str:
+        points = [
+            where(self.machine.program, point.address)
+            + f" if {point.condition}" * bool(point.condition)
+            + f" count {point.count}" * (point.count > 1)
+            for point in self.debugger.breakpoints.values()
+        ]
+        return (
+            "; ".join([*points, *(f"watch {watch.name}" for watch in self.debugger.watchpoints)]) or "None."
+        )
+
+    def _until(self, text: str) -> Movement:
+        return self.debugger.running(until=self._place(text))
+
+    def _for(self, text: str) -> Movement:
+        return self.debugger.running(self.machine.clock.now + self.machine.clocks(text), halts=False)
+
+    def _set(self, text: str) -> str:
+        name, values = parse_assignment(text)
+        self.debugger.write(name, values)
+        return self._print(name)
+
+    def _print(self, text: str) -> str:
+        location = locate(text, self.machine.program)
+        value = self.machine.read(location)
+        return f"{text} = {value}" + (f" = {value:02X}h = {value:08b}b" if location.limit > 1 else "")
+
+    def _input(self, text: str) -> str:
+        target, _, value = text.partition("=")
+        self.debugger.set_input(target.strip(), value.strip())
+        return "Done."
+
+    def _send(self, text: str) -> str:
+        self.debugger.set_input("serial.type", text + "\r")
+        return "Typed. It goes out as the program runs."
+
+    def _pins(self, text: str) -> Movement:
+        pins = parse_pins(text)
+        self.debugger.analyser.choose(pins)
+        yield from self.debugger.retracing(self.machine.clocks(_RETRACED))
+        return Stop("step", f"The analyser shows {format_pins(pins)}.")
+
+    def _xram(self, text: str) -> str:
+        self.xram_start = locate(text, self.machine.program, "xram").address & 0xFFF0
+        return f"The XRAM tab starts at {self.xram_start:04X}h."

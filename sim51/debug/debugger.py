@@ -1,0 +1,316 @@
+"""Moves a machine forwards and backwards, and says why it stopped.
+
+Each movement is a generator that yields often, so a UI can answer keys meanwhile. The plain methods, such as
+`step`, run one to its end.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterator, Set
+from typing import NamedTuple
+
+from lcd_periph import Transfer
+from sim51.checks import flow
+from sim51.checks.findings import where
+from sim51.checks.lcd_bus import bit_address
+from sim51.cpu.cells import PORTS, SP
+from sim51.cpu.clock import NEVER
+from sim51.cpu.translator import instruction_at
+from sim51.debug.history import History
+from sim51.debug.recorders import Analyser, log_transfers
+from sim51.debug.triggers import Breakpoint, Watchpoint, instructions_of, parse_condition, parse_watchpoint
+from sim51.locations import code_address
+from sim51.machine import DEFAULT_DURATION, RETURN_ADDRESS, Duration, Machine
+from sim51.notation import BadValue, format_seconds, parse_pins
+
+
+class Stop(NamedTuple):
+    reason: str  # step, breakpoint, watchpoint, lcd, halted, fault, returned, time, paused or start
+    message: str
+
+
+Movement = Generator[None, None, Stop]
+_PARKED = Stop("halted", "The program has parked for good.")
+_AT_START = Stop("start", "At reset.")
+
+
+class Debugger:
+    def __init__(self, machine: Machine) -> None:
+        self.machine, self._clock = machine, machine.clock
+        self.breakpoints: dict[int, Breakpoint] = {}
+        self.watchpoints: list[Watchpoint] = []
+        self.allowance = NEVER  # a UI sets this time to pace a run
+        self.stopwatch_from = (machine.clock.now, machine.cycles)
+        self.transfers = log_transfers(machine)
+        wiring = machine.display.wiring if machine.display else None
+        lcd_pins = (wiring.rs, wiring.rw, wiring.e, *wiring.data[-1:]) if wiring and wiring.data else ()
+        self.analyser = machine.add(
+            Analyser(tuple(pin for pin in lcd_pins if pin is not None) or parse_pins("P1.4-7"))
+        )
+        machine.components.append(self.analyser.log)
+        self.history = History(machine, self.analyser.start)
+        self._stops_at_transfers = False
+        program = machine.program
+        # In C, a step is a line.
+        self._line_starts = frozenset(item.address for item in program.items if program.is_compiled)
+        if machine.display:
+            machine.display.listen(self._transfer)
+
+    # Breakpoints, watchpoints and changes by hand
+
+    def add_breakpoint(self, place: str | int, condition: str = "", count: int = 1) -> Breakpoint:
+        point = Breakpoint(code_address(place, self.machine.program), condition, count)
+        if condition:
+            point.holds = parse_condition(condition, self.machine)
+        self.breakpoints[point.address] = point
+        return point
+
+    def add_watchpoint(self, name: str) -> None:
+        self.watchpoints.append(parse_watchpoint(name, self.machine))
+
+    def write(self, name: str, value: int | str | list[int | str]) -> None:
+        self.history.intervene(lambda: self.machine.write(name, value))
+
+    def set_input(self, target: str, value: object = None) -> None:
+        self.history.intervene(self.machine.stimuli.action(target, value))
+
+    def reset(self) -> Stop:
+        """Back to power-on, forgetting all that was done by hand."""
+        self.history.restart()
+        for point in self.breakpoints.values():
+            point.early_hits.clear()
+        self.start_stopwatch()
+        return _AT_START
+
+    def start_stopwatch(self) -> None:
+        self.stopwatch_from = self._clock.now, self.machine.cycles
+
+    @property
+    def stopwatch_seconds(self) -> float:
+        return (self._clock.now - self.stopwatch_from[0]) / self.machine.chip.hertz
+
+    # Movements, run to their end
+
+    def finish(self, movement: Movement) -> Stop:
+        self.start_stopwatch()
+        while True:
+            try:
+                next(movement)
+            except StopIteration as done:
+                stop: Stop = done.value
+                return stop
+
+    def step(self) -> Stop:
+        return self.finish(self.stepping())
+
+    def step_over(self, duration: Duration = DEFAULT_DURATION) -> Stop:
+        return self.finish(self.stepping_over(self._after(duration)))
+
+    def step_out(self, duration: Duration = DEFAULT_DURATION) -> Stop:
+        return self.finish(self.stepping_out(self._after(duration)))
+
+    def step_back(self) -> Stop:
+        return self.finish(self.stepping_back())
+
+    def run(self, duration: Duration = DEFAULT_DURATION, until: str | int | None = None) -> Stop:
+        return self.finish(self.running(self._after(duration), until))
+
+    def run_back(self) -> Stop:
+        return self.finish(self.running_back())
+
+    def run_to_lcd_transfer(self, duration: Duration = DEFAULT_DURATION) -> Stop:
+        return self.finish(self.running_to_lcd_transfer(self._after(duration)))
+
+    def _after(self, duration: Duration) -> int:
+        return self._clock.now + self.machine.clocks(duration)
+
+    # Movements, as generators
+
+    def stepping(self) -> Movement:
+        if self._line_starts:
+            return (
+                yield from self._forwards(NEVER, self._line_starts, lambda: self._arrived(self._line_starts))
+            )
+        instruction, frames = (
+            instruction_at(self.machine.cpu.code, self.machine.pc),
+            len(self.machine.call_stack()),
+        )
+        stop = yield from self._forwards(NEVER, frozenset(), lambda: Stop("step", ""))
+        stack, mnemonic = self.machine.call_stack(), instruction.form.mnemonic
+        if stop.reason != "step":
+            return stop
+        if len(stack) > frames and stack[0].is_interrupt:
+            return Stop("step", "An interrupt is taken.")
+        if instruction.target is not None and len(flow.successors(instruction)) == 2:
+            return Stop(
+                "step",
+                f"{mnemonic} {'does not jump' if self.machine.pc == instruction.next_address else 'jumps'}.",
+            )
+        return stop
+
+    def stepping_over(self, end: int = NEVER) -> Movement:
+        machine, began = self.machine, self._clock.now
+        instruction, depth = instruction_at(machine.cpu.code, machine.pc), len(machine.call_stack())
+        goals = self._line_starts or frozenset({instruction.next_address})
+        is_wait = instruction.target == instruction.address and len(flow.successors(instruction)) == 2
+        if not (self._line_starts or flow.is_call(instruction) or is_wait):
+            stop = yield from self.stepping()
+            is_interrupted = len(machine.call_stack()) > depth and stop.reason == "step"
+            return (yield from self.stepping_out(end)) if is_interrupted else stop
+        polls, readers = 0, self._busy_flag_readers()
+
+        def arrived() -> Stop | None:
+            nonlocal polls
+            if machine.pc in readers and machine.display:
+                lcd = machine.display.lcd
+                polls += bool(lcd.e and lcd.rw and not lcd.rs and lcd.high_nibble is None)
+            return self._arrived(goals) if len(machine.call_stack()) <= depth else None
+
+        arrived()
+        stop = yield from self._forwards(end, goals | readers, arrived)
+        if stop.reason != "step":
+            return stop
+        took = format_seconds((self._clock.now - began) / machine.chip.hertz)
+        counted = f", and {polls} poll{'s' * (polls > 1)} of the busy flag" if polls else ""
+        return Stop("step", f"That took {took}{counted}.")
+
+    def stepping_out(self, end: int = NEVER) -> Movement:
+        stack = self.machine.call_stack()
+        if not stack:
+            raise BadValue("this is the main program, so there is no call to step out of")
+        goals, top = frozenset({stack[0].return_address}), stack[0].stack_pointer
+        cells = self.machine.cpu.cells
+        return (
+            yield from self._forwards(end, goals, lambda: self._arrived(goals) if cells[SP] < top else None)
+        )
+
+    def running(self, end: int = NEVER, until: str | int | None = None, *, halts: bool = True) -> Movement:
+        goals = frozenset(() if until is None else [code_address(until, self.machine.program)])
+        return (yield from self._forwards(end, goals, lambda: self._arrived(goals), halts=halts))
+
+    def running_to_lcd_transfer(self, end: int = NEVER) -> Movement:
+        """Polls of the busy flag do not count."""
+        if self.machine.display is None:
+            raise BadValue("this board has no LCD")
+        seen, rom = self.transfers.count, self.machine.display.lcd.rom
+
+        def arrived() -> Stop | None:
+            last = self.transfers.entries()[-1].transfer if self.transfers.count > seen else None
+            if last is None or (last.rw and not last.rs):
+                return None
+            return Stop("lcd", f"LCD: {last.value:02X}h, {last.describe(rom)}{', LOST' * last.lost}.")
+
+        return (yield from self._forwards(end, frozenset(), arrived, at_transfers=True))
+
+    def stepping_back(self) -> Movement:
+        if self._clock.now == self.history.start:
+            return _AT_START
+        if self._line_starts:
+            return (yield from self._backwards(self._line_starts))
+        yield from self.history.step_back()
+        return Stop("step", "")
+
+    def running_back(self) -> Movement:
+        return (yield from self._backwards(frozenset()))
+
+    # The search behind them all
+
+    def _arrived(self, goals: Set[int]) -> Stop | None:
+        return Stop("step", "") if self.machine.pc in goals else None
+
+    def _busy_flag_readers(self) -> frozenset[int]:
+        data = self.machine.display.wiring.data if self.machine.display else ()
+        flag = {("bit", bit_address(data[-1])), ("direct", PORTS[data[-1] // 8])} if data else set()
+        return frozenset(
+            each.address for each in instructions_of(self.machine.program) if flag & set(flow.sources(each))
+        )
+
+    def _transfer(self, transfer: Transfer) -> None:
+        if self._stops_at_transfers:
+            self.machine.cpu.stop("look")
+
+    def _forwards(
+        self,
+        end: int,
+        goals: Set[int],
+        arrived: Callable[[], Stop | None],
+        *,
+        halts: bool = True,
+        at_transfers: bool = False,
+    ) -> Movement:
+        """Takes one step, then runs until `arrived` or a trigger gives a stop, or until time `end`."""
+        machine, clock, watches = self.machine, self._clock, self.watchpoints
+        stops = frozenset({*goals, *self.breakpoints, RETURN_ADDRESS}).union(
+            *(each.addresses for each in watches)
+        )
+        values, must_step = [watch.read() for watch in watches], True
+        if machine.pc == RETURN_ADDRESS:
+            return Stop("returned", "The routine has returned.")
+        halts = halts and not machine.cpu.is_parked  # resuming a parked program means "keep waiting"
+        while clock.now < end:
+            while clock.now >= self.allowance:
+                yield
+            limit = min(
+                end, self.allowance, clock.deadline if any(each.on_deadlines for each in watches) else NEVER
+            )
+            began = clock.now
+            self._listen(
+                at_transfers or any(each.on_lcd for each in watches), [each.pins for each in watches]
+            )
+            if must_step or any(each.on_every_step for each in watches):
+                reason = self.history.advance(began + 1)
+            else:
+                reason = self.history.advance(max(limit, began + 1), stops, halts=halts)
+            self._listen(False, [])
+            if reason == "fault":
+                return Stop("fault", "The program cannot go on: see Warnings.")
+            if clock.now > began and (stop := self._triggered(values) or arrived()):
+                return stop
+            if reason == "halted" and not machine.chip.interrupts.enabled:
+                return _PARKED
+            halts = halts and reason != "halted"  # an interrupt may yet come from a switch or a key
+            must_step = machine.pc in stops and (clock.now > began or reason == "until")
+            yield
+        return Stop("time", "")
+
+    def _listen(self, to_transfers: bool, to_pins: list[int]) -> None:
+        self._stops_at_transfers, pins = to_transfers, 0
+        for each in to_pins:
+            pins |= each
+        self.analyser.stop_on(pins)
+
+    def _triggered(self, values: list[object]) -> Stop | None:
+        machine = self.machine
+        for index, (watch, old) in enumerate(zip(self.watchpoints, values, strict=False)):
+            if (new := watch.read()) != old:
+                values[index] = new
+                return Stop("watchpoint", f"{watch.name} changed from {old} to {new}.")
+        point = self.breakpoints.get(machine.pc)
+        if point and point.is_hit(self._clock.now):
+            return Stop("breakpoint", f"Breakpoint at {where(machine.program, machine.pc)}.")
+        return Stop("returned", "The routine has returned.") if machine.pc == RETURN_ADDRESS else None
+
+    def _backwards(self, goals: Set[int]) -> Movement:
+        """Replays each stretch between snapshots, latest first, and keeps the last stop in it."""
+        now = self._clock.now
+        starts = (
+            self.history.snapshot_times(before=now) if goals or self.breakpoints or self.watchpoints else []
+        )
+        for start, end in reversed(list(zip(starts, [*starts[1:], now], strict=False))):
+            self.history.restore(start)
+            last: tuple[int, Stop] | None = None
+            while self._clock.now < end:
+                stop = yield from self._forwards(end, goals, lambda: self._arrived(goals), halts=False)
+                if stop.reason in ("fault", "returned"):
+                    break
+                if stop.reason != "time" and self._clock.now < now:
+                    last = self._clock.now, stop
+            if last:
+                yield from self.history.go_to(last[0])
+                return last[1]
+        self.history.restore(self.history.start)
+        return _AT_START
+
+    def retracing(self, clocks: int) -> Iterator[None]:
+        """Reruns the recent past, so that the analyser has it for newly chosen pins."""
+        return self.history.go_to(self._clock.now, replay_from=self._clock.now - clocks)

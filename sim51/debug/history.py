@@ -1,0 +1,109 @@
+"""Time travel. Runs are deterministic, so going back is restoring a snapshot and running forwards."""
+
+from __future__ import annotations
+
+import time
+from bisect import bisect_left, bisect_right, insort
+from collections.abc import Callable, Iterable, Iterator
+
+from sim51.cpu.clock import NEVER
+from sim51.machine import Machine
+from sim51.running import Slicer
+from sim51.snapshots import Snapshot
+
+_SLICE_SECONDS = 0.01  # of real time, so that keys are answered at once
+_SNAPSHOT_EVERY_SECONDS = 0.03  # of real time spent running, which is what a step back has to repeat
+_MAX_SNAPSHOTS = 200
+_LONGEST_STEP_CLOCKS = 4 * 12
+
+
+class History:
+    def __init__(self, machine: Machine, after_restore: Callable[[], None]) -> None:
+        self.applied = 0  # how many of the interventions have happened
+        self._machine, self._clock, self._after_restore = machine, machine.clock, after_restore
+        self._interventions: list[tuple[int, Callable[[], object]]] = []
+        self._slicer = Slicer(machine, _SLICE_SECONDS)
+        self._unsaved_seconds = 0.0
+        machine.components.append(self)
+        self._snapshots: list[tuple[int, Snapshot]] = [(self._clock.now, machine.snapshot())]
+
+    @property
+    def start(self) -> int:
+        return self._snapshots[0][0]
+
+    def intervene(self, action: Callable[[], object]) -> None:
+        """Does something by hand. Going back and forwards repeats it; whatever was to come is forgotten."""
+        action()
+        now = self._clock.now
+        self._interventions[self.applied :] = [(now, action)]
+        self.applied += 1
+        self._snapshots[1:] = [each for each in self._snapshots[1:] if each[0] < now]
+
+    def restart(self) -> None:
+        self._interventions.clear()
+        del self._snapshots[1:]
+        self.restore(self.start)
+
+    def advance(self, end: int, stops: Iterable[int] = (), *, halts: bool = False) -> str:
+        """Runs for one short slice towards `end`."""
+        pending = self._interventions[self.applied : self.applied + 1]
+        limit, began = min(end, pending[0][0] if pending else NEVER), time.perf_counter()
+        if end == self._clock.now + 1 and not stops:
+            reason = self._machine.step()
+        else:
+            reason = self._slicer.run(
+                limit, lambda until: self._machine.run_to(until, stops, halts=halts and not pending)
+            )
+        self._catch_up()
+        self._unsaved_seconds += time.perf_counter() - began
+        if self._unsaved_seconds > _SNAPSHOT_EVERY_SECONDS:
+            self._save()
+        return reason
+
+    def snapshot_times(self, before: int) -> list[int]:
+        return [moment for moment, _ in self._snapshots if moment < before]
+
+    def restore(self, moment: int) -> None:
+        """Goes to the last snapshot at or before a time."""
+        index = bisect_right(self._snapshots, moment, key=lambda each: each[0])
+        self._machine.restore(self._snapshots[max(index - 1, 0)][1])
+        self._unsaved_seconds = 0
+        self._after_restore()
+        self._catch_up()
+
+    def go_to(self, moment: int, replay_from: int | None = None) -> Iterator[None]:
+        """To the first instruction boundary at or after a time that has been reached before."""
+        self.restore(moment if replay_from is None else replay_from)
+        while self._clock.now < moment and self.advance(moment) != "fault":
+            yield
+
+    def step_back(self) -> Iterator[None]:
+        now = self._clock.now
+        yield from self.go_to(max(self.start, now - _LONGEST_STEP_CLOCKS))
+        self._save()
+        previous = self._clock.now
+        while self._clock.now < now:
+            previous = self._clock.now
+            self.advance(previous + 1)
+        yield from self.go_to(previous)
+
+    def _catch_up(self) -> None:
+        for moment, action in self._interventions[self.applied :]:
+            if moment > self._clock.now:
+                break
+            self.applied += 1
+            action()
+
+    def _save(self) -> None:
+        now, self._unsaved_seconds = self._clock.now, 0
+        index = bisect_left(self._snapshots, now, key=lambda each: each[0])
+        if index < len(self._snapshots) and self._snapshots[index][0] == now:
+            return
+        insort(self._snapshots, (now, self._machine.snapshot()), key=lambda each: each[0])
+        if len(self._snapshots) > _MAX_SNAPSHOTS:
+            # Drop the one that is least missed: gaps may grow with the distance from now.
+            times = [moment for moment, _ in self._snapshots]
+            inner = range(1, len(times) - 1)
+            del self._snapshots[
+                min(inner, key=lambda i: (times[i + 1] - times[i - 1]) / (abs(now - times[i]) + 1))
+            ]

@@ -1,0 +1,139 @@
+"""Breakpoints and watchpoints."""
+
+from __future__ import annotations
+
+import operator
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from asm import Program, isa
+from asm.disassembler import sweep
+from sim51.checks import flow
+from sim51.chip.interrupts import SOURCES
+from sim51.cpu.cells import ACC, DPH, DPL, PORTS, PSW, SFR, SP, B
+from sim51.cpu.translator import instruction_at
+from sim51.locations import Location, locate
+from sim51.machine import Machine
+from sim51.notation import BadValue, parse_number
+
+_COMPARISONS = {
+    "==": operator.eq, "!=": operator.ne, "<>": operator.ne, "<=": operator.le, ">=": operator.ge,
+    "=": operator.eq, "<": operator.lt, ">": operator.gt,
+}  # fmt: skip
+_COMPARISON = re.compile(rf"(.+?)(?:({'|'.join(_COMPARISONS)})(.+))?")
+_LCD_CELL = re.compile(r"lcd(?:\s*[: ]\s*(\d+)\s*[, ]\s*(\d+))?", re.I)
+_USES_STACK = ("PUSH", "ACALL", "LCALL")
+
+
+def parse_condition(text: str, machine: Machine) -> Callable[[], bool]:
+    """`A == 5`, `30h > 7 and P1.0`, `R2 != R3 or C`. A number on the left is an address."""
+
+    def comparison(part: str) -> Callable[[], bool]:
+        match = _COMPARISON.fullmatch(part.strip())
+        if match is None:
+            raise BadValue(f"expected a condition such as A == 5, not {text!r}")
+        left, compare, right = (
+            locate(match[1], machine.program),
+            _COMPARISONS[match[2] or "!="],
+            (match[3] or "0").strip(),
+        )
+        symbol = machine.program.symbols.get(right.upper())
+        if symbol and symbol.kind in ("number", "code"):
+            right = str(symbol.value)
+        if re.match(r"[-#\d']", right):
+            number = parse_number(right.lstrip("#"), left.limit)
+            return lambda: compare(machine.read(left), number)
+        other = locate(right, machine.program)
+        return lambda: compare(machine.read(left), machine.read(other))
+
+    options = [
+        [comparison(part) for part in re.split(r"&&|\band\b", option, flags=re.I)]
+        for option in re.split(r"\|\||\bor\b", text, flags=re.I)
+    ]
+    return lambda: any(all(holds() for holds in option) for option in options)
+
+
+@dataclass
+class Breakpoint:
+    address: int
+    condition: str = ""
+    count: int = 1  # it stops from this hit on
+    holds: Callable[[], bool] = lambda: True
+    early_hits: set[int] = field(default_factory=set)  # times, so that counting survives going backwards
+
+    def is_hit(self, now: int) -> bool:
+        if not self.holds():
+            return False
+        if len(self.early_hits) < self.count - 1:
+            self.early_hits.add(now)
+        return self.count == 1 or now > max(self.early_hits)
+
+
+@dataclass
+class Watchpoint:
+    name: str
+    read: Callable[[], object]
+    addresses: frozenset[int] = frozenset()  # the instructions that may change it
+    pins: int = 0
+    on_lcd: bool = False
+    on_deadlines: bool = False  # a device may change it
+    on_every_step: bool = False
+
+
+def instructions_of(program: Program) -> list[isa.Instruction]:
+    if program.is_compiled:
+        return [instruction for _, _, instruction in sweep(program.image) if instruction]
+    code = bytes(program.image.tobinarray(0, 0xFFFF))
+    return [instruction_at(code, item.address) for item in program.items if item.is_instruction]
+
+
+def parse_watchpoint(text: str, machine: Machine) -> Watchpoint:
+    """A byte, bit, register or pin; `lcd`; or `lcd ROW,COLUMN`, counted from 1."""
+    if cell := _LCD_CELL.fullmatch(text.strip()):
+        return _lcd_watchpoint(text, cell, machine)
+    location = locate(text, machine.program)
+
+    def read() -> str:
+        return str(machine.read(location)) if location.limit == 1 else f"{machine.read(location):02X}h"
+
+    if location.space == "sfr" and location.address in PORTS:
+        bits = 0xFF if location.bit is None else 1 << location.bit
+        return Watchpoint(text, read, pins=bits << 8 * PORTS.index(location.address))
+    is_core = (
+        SFR + location.address in (ACC, B, PSW, SP, DPL, DPH) or location.address in machine.chip.bus.readers
+    )
+    if location.space in ("dptr", "pc") or (location.space == "sfr" and is_core):
+        return Watchpoint(text, read, on_every_step=True)
+    writers = {each.address for each in instructions_of(machine.program) if _may_change(each, location)}
+    vectors = {source.vector for source in SOURCES}
+    return Watchpoint(
+        text, read, frozenset(writers | vectors), on_deadlines=location.space in ("sfr", "eeprom")
+    )
+
+
+def _lcd_watchpoint(text: str, cell: re.Match[str], machine: Machine) -> Watchpoint:
+    if not machine.rows:
+        raise BadValue("this board has no LCD")
+    if cell[1] is None:
+        return Watchpoint(text, lambda: repr(" / ".join(row.rstrip() for row in machine.rows)), on_lcd=True)
+    row, column = int(cell[1]) - 1, int(cell[2]) - 1
+    if not (0 <= row < len(machine.rows) and 0 <= column < len(machine.rows[0])):
+        raise BadValue(
+            f"expected a row from 1 to {len(machine.rows)} and a column from 1 to {len(machine.rows[0])}"
+        )
+    return Watchpoint(text, lambda: repr(machine.rows[row][column]), on_lcd=True)
+
+
+def _may_change(instruction: isa.Instruction, location: Location) -> bool:
+    form, named = instruction.form, flow.bytes_named(instruction)
+    if location.space in ("xram", "eeprom", "code"):
+        return form.mnemonic == "MOVX"
+    if location.space == "sfr":
+        return any(address >= 0x80 for address in named)
+    if "@Ri" in form.operands or form.mnemonic in _USES_STACK:
+        return True
+    if location.space == "ram" and location.address >= 0x20:
+        return location.address in named
+    in_a_bank = [address for address in named if address < 0x20] + flow.operands(instruction, "Rn")
+    return PSW - SFR in named or any(address % 8 == location.address % 8 for address in in_a_bank)
