@@ -21,6 +21,8 @@ class Symbol(NamedTuple):
     kind: str
     place: Place | None = None
     size: int = 0  # bytes reserved for it, where known
+    width: int = 1  # bytes in each element of a C variable, low byte first
+    type: str = ""  # of a C variable
 
 
 class Item(NamedTuple):

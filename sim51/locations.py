@@ -25,11 +25,18 @@ class Location(NamedTuple):
     space: str  # one of SPACE_BYTES, or "dptr" or "pc"
     address: int = 0
     bit: int | None = None
+    width: int = 1  # bytes, low first
 
     @property
     def limit(self) -> int:
         """The largest value that it holds."""
-        return 1 if self.bit is not None else 0xFFFF if self.space in ("dptr", "pc") else 0xFF
+        return (
+            1
+            if self.bit is not None
+            else 0xFFFF
+            if self.space in ("dptr", "pc")
+            else (1 << 8 * self.width) - 1
+        )
 
 
 def locate(name: str | int, program: Program, numbers_in: str = "ram") -> Location:
@@ -42,7 +49,9 @@ def locate(name: str | int, program: Program, numbers_in: str = "ram") -> Locati
     prefix, base, sign, offset, bit = match.groups()
     location = _base(base, program, _PREFIXES[prefix.lower()] if prefix else numbers_in)
     if offset:
-        location = location._replace(address=location.address + parse_number(offset) * int(sign + "1"))
+        location = location._replace(
+            address=location.address + parse_number(offset) * int(f"{sign}{location.width}")
+        )
     if not 0 <= location.address < SPACE_BYTES.get(location.space, 1) or (
         offset and location.bit is not None
     ):
@@ -79,7 +88,7 @@ def _base(name: str, program: Program, numbers_in: str) -> Location:
         if symbol.kind == "bit":
             return _bit(symbol.value)
         spaces = {"number": numbers_in, "data": "sfr", "idata": "ram", "xdata": "xram", "code": "code"}
-        return Location(spaces[symbol.kind], symbol.value)
+        return Location(spaces[symbol.kind], symbol.value, width=symbol.width)
     if key in ("DPTR", "PC"):
         return Location(key.lower())
     if key in REGISTER_NAMES[:8]:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 import random
+import struct
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
-from asm import Program
+from asm import Program, Symbol
+from asm.disassembler import sweep
 from asm.names import SFRS
 from lcd_periph import Timing
 from sim51.board.backpack import BackpackDisplay
@@ -21,6 +23,7 @@ from sim51.board.stimuli import Stimuli
 from sim51.chip.chip import Chip
 from sim51.chip.variants import VARIANTS
 from sim51.cpu.cells import DPH, DPL, FRAMES, INTERRUPTED, SP
+from sim51.cpu.core import RESET_SP
 from sim51.locations import SPACE_BYTES, Location, code_address, locate
 from sim51.notation import BadValue, format_pins, parse_number, parse_pin, parse_seconds
 from sim51.snapshots import Snapshot
@@ -100,7 +103,18 @@ class Machine:
 
     def enter(self, label: str | int) -> None:
         """Prepares to run a routine, which will return to RETURN_ADDRESS."""
-        target, self.cpu.pc = code_address(label, self.program), RETURN_ADDRESS
+        target = code_address(label, self.program)
+        if self.clock.now == 0 and self.cpu.cells[SP] == RESET_SP:
+            # The code that has been skipped may have moved the stack clear of its variables.
+            moves = (
+                each
+                for _, _, each in sweep(self.program.image)
+                if each and str(each.form) == "MOV direct,#data"
+            )
+            self.write(
+                "SP", next((each.values[1] for each in moves if each.values[0] == SFRS["SP"]), RESET_SP)
+            )
+        self.cpu.pc = RETURN_ADDRESS
         self.cpu.call(target)
 
     def call(self, label: str | int, duration: Duration = DEFAULT_DURATION) -> str:
@@ -140,12 +154,15 @@ class Machine:
 
     def read(self, name: str | int | Location) -> int:
         """A register, a bit, or a byte by address or label. Reading changes nothing."""
-        space, address, bit = self._locate(name)
-        value = self._read(space, address)
+        space, address, bit, width = self._locate(name)
+        value = sum(self._read(space, address + offset) << 8 * offset for offset in range(width))
         return value if bit is None else value >> bit & 1
 
     def read_bytes(self, name: str | int | Location, count: int) -> bytes:
-        return bytes(self.read(location) for location in self._span(self._locate(name), count))
+        return bytes(self.read_many(self._locate(name)._replace(width=1), count))
+
+    def read_many(self, name: str | int | Location, count: int) -> list[int]:
+        return [self.read(location) for location in self._span(self._locate(name), count)]
 
     def write(self, name: str | int | Location, value: int | str | Sequence[int | str]) -> None:
         """A sequence fills that many bytes from there on."""
@@ -154,12 +171,27 @@ class Machine:
         numbers = [
             parse_number(each + 0 if isinstance(each, int) else each, locations[0].limit) for each in values
         ]
-        for (space, address, bit), number in zip(locations, numbers, strict=True):
+        for (space, address, bit, width), number in zip(locations, numbers, strict=True):
             if bit is not None:
                 is_port = space == "sfr" and address in self.chip.bus.ports
                 byte = self.cpu.cells[0x100 + address] if is_port else self._read(space, address)
                 number = byte & ~(1 << bit) | number << bit
-            self._write(space, address, number)
+            for offset, part in enumerate([number] if width == 1 else number.to_bytes(width, "little")):
+                self._write(space, address + offset, part)
+
+    def describe(self, symbol: Symbol) -> str:
+        """The present value of one of the program's variables."""
+        if symbol.kind == "bit":
+            return str(self.read(symbol.name))
+        count = min(symbol.size // symbol.width, 16) or 1
+        if not symbol.type:
+            return self.read_bytes(symbol.name, count).hex(" ").upper()
+        data = self.read_bytes(symbol.name, count * symbol.width)
+        letter = "f" if "float" in symbol.type else {1: "b", 2: "h", 4: "i"}.get(symbol.width, "")
+        if not letter or "*" in symbol.type or "struct" in symbol.type:
+            return data.hex(" ").upper()
+        values = struct.unpack(f"<{count}{letter.upper() if 'unsigned' in symbol.type else letter}", data)
+        return ", ".join(f"{value:.10g}" for value in values)
 
     def _locate(self, name: str | int | Location) -> Location:
         return name if isinstance(name, Location) else locate(name, self.program)
@@ -167,11 +199,11 @@ class Machine:
     def _span(self, first: Location, count: int) -> list[Location]:
         if (
             count < 1
-            or first.address + count > SPACE_BYTES.get(first.space, 1)
+            or first.address + count * first.width > SPACE_BYTES.get(first.space, 1)
             or (count > 1 and first.limit == 1)
         ):
             raise BadValue(f"{count} values do not fit there")
-        return [first._replace(address=first.address + offset) for offset in range(count)]
+        return [first._replace(address=first.address + index * first.width) for index in range(count)]
 
     def _read(self, space: str, address: int) -> int:
         cells = self.cpu.cells

@@ -14,6 +14,7 @@ from lcd_periph import TIMINGS
 from sim51.board.description import Board, load_board
 from sim51.checks.checked_machine import Machine
 from sim51.checks.detection import assumed_flags, detect_board
+from sim51.checks.explanations import known_code
 from sim51.loading import load_program
 from sim51.notation import BadValue, parse_choice, parse_text
 
@@ -24,7 +25,7 @@ def option(name: str) -> Iterator[None]:
     try:
         yield
     except BadValue as error:
-        raise BadValue(f"{name}: {error}") from None
+        raise type(error)(f"{name}: {error}") from None
 
 
 def parse_assignment(text: str) -> tuple[str, list[str | int]]:
@@ -69,13 +70,16 @@ class Setup:
     baud: str | None = None
     seed: int | None = None
     ignore: Sequence[str] = ()
+    call: str | None = None
 
     def build(self) -> Machine:
-        program, board = self._on_board(self.sources.build())
+        return self.machine_for(self.sources.build())
+
+    def machine_for(self, program: Program) -> Machine:
+        program, board = self._on_board(program)
         with option("--timing"):
             timing = parse_choice(self.timing, TIMINGS)
-        ignored = [code for each in self.ignore for code in each.replace(",", " ").split()]
-        machine = Machine(program, board, timing=timing, seed=self.seed, ignore=ignored)
+        machine = Machine(program, board, timing=timing, seed=self.seed, ignore=self.ignored_codes())
         with option("--set"):
             for assignment in self.assignments:
                 machine.write(*parse_assignment(assignment))
@@ -89,7 +93,34 @@ class Setup:
         if self.serial_in:
             with option("--serial-in"):
                 machine.type(parse_text(self.serial_in))
+        if self.call:
+            with option("--call"):
+                if program.is_compiled and "MAIN" in program.symbols and self.call.upper() != "MAIN":
+                    machine.run(until="main")  # C's start-up code has to set the variables up first
+                    for assignment in self.assignments:
+                        machine.write(*parse_assignment(assignment))
+                machine.enter(self.call)
         return machine
+
+    def ignored_codes(self) -> list[str]:
+        with option("--ignore"):
+            return [known_code(code) for each in self.ignore for code in each.replace(",", " ").split()]
+
+    def flags(self) -> list[str]:
+        """The options that describe this set-up, apart from its sources."""
+        single = {
+            "board": self.board,
+            "chip": self.chip,
+            "clock": self.clock,
+            "lcd": self.lcd,
+            "seed": self.seed,
+        }
+        single |= {"timing": self.timing if self.timing != "typical" else None, "baud": self.baud}
+        single |= {"serial-in": self.serial_in, "call": self.call}
+        pairs = [(name, value) for name, value in single.items() if value is not None]
+        for name, values in (("part", self.parts), ("set", self.assignments), ("at", self.stimuli)):
+            pairs += [(name, value) for value in values]
+        return [word for name, value in pairs for word in (f"--{name}", str(value))]
 
     def _on_board(self, program: Program) -> tuple[Program, Board]:
         with option("--board"):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -104,9 +105,17 @@ def load_board(name: str | PathLike[str], folder: Path = Path()) -> Board:
     path = folder / str(name).replace("\\", "/")
     if str(name).lower().replace("-", "") in BUILT_IN or not (path.suffix or path.exists()):
         path = _FOLDER / f"{parse_choice(str(name).replace('-', ''), BUILT_IN)}.toml"
+        return _built_in(path)
+    return _read(path)
+
+
+def _read(path: Path) -> Board:
     file = TomlFile(path, "bad-board")
     settings = {"name": path.stem, **file.read(table(_FILE))}
     try:
         return (load_board(settings["base"]) if "base" in settings else Board()).with_settings(settings)
     except BadValue as error:
         raise InputError([file.diagnostic(["lcd"], str(error))]) from None
+
+
+_built_in = cache(_read)

@@ -18,11 +18,13 @@ class Probe(Part):
     def __init__(self, pin: int) -> None:
         self._pin = pin
         self.edges: deque[tuple[int, int]] = deque(maxlen=MEASURED_EDGES)  # the time, and the new level
+        self.first_edge: int | None = None
 
     def start(self) -> None:
         self.watch(1 << self._pin)
 
     def pins_changed(self, before: int, after: int) -> None:
+        self.first_edge = self.first_edge or self._clock.now
         self.edges.append((self._clock.now, after >> self._pin & 1))
 
     def measure(self) -> dict[str, float | None]:

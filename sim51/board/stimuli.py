@@ -16,7 +16,6 @@ from sim51.notation import BadValue, mask_of, parse_number, parse_pins
 class Stimulus(NamedTuple):
     time: int
     act: Callable[[], None]
-    is_live: bool  # made by hand during a run, rather than planned
 
 
 class Stimuli(Part):
@@ -45,13 +44,9 @@ class Stimuli(Part):
         high = mask_of(pin for place, pin in enumerate(pins) if number >> place & 1)
         return partial(self._hold, mask_of(pins), mask_of(pins) & ~high, high)
 
-    def add(self, time: int, act: Callable[[], Any], *, is_live: bool = False) -> None:
-        stimulus = Stimulus(max(time, self._clock.now), act, is_live)
+    def add(self, time: int, act: Callable[[], Any]) -> None:
+        stimulus = Stimulus(max(time, self._clock.now), act)
         insort(self._planned, stimulus, lo=self.done, key=lambda each: each.time)
-        self.plan()
-
-    def forget_live_future(self) -> None:
-        self._planned[self.done :] = [each for each in self._planned[self.done :] if not each.is_live]
         self.plan()
 
     def plan(self) -> None:

@@ -75,7 +75,7 @@ def _is_code_as_bytes(machine: Machine, instruction: Instruction) -> bool:
     """A short DB among instructions, which ends where an instruction does, is an opcode written by hand."""
     lines = machine.program.lines
     item, after = lines[instruction.address], lines.get(instruction.next_address)
-    is_short = len(item.data) <= instruction.form.size and machine.cpu.code[item.address] != RESERVED_OPCODE
+    is_short = len(item.data) <= instruction.form.size
     return (
         is_short and after is not None and after.is_instruction and after.address == instruction.next_address
     )

@@ -192,7 +192,15 @@ class LcdBusChecks(Watcher):
                 "or use another port."
             )
             yield Finding("lcd-port0-floating", write and write.address, message, hint, 0)
-        if is_over and write and tries and not self.writes and self.transfers <= 1 and not self._busy_read():
+        if (
+            is_over
+            and write
+            and tries
+            and not self.writes
+            and self.transfers <= 1
+            and not self.found
+            and not self._busy_read()
+        ):
             e = format_pins([wiring.e or 0])
             message = f"bytes are put on the LCD's bus, but E ({e}) is never pulsed, so it takes none of them"
             yield Finding(

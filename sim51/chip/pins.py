@@ -48,6 +48,12 @@ class Pins:
     def floating(self) -> int:
         return ~self.held_low(except_by=-1) & ~self.outside
 
+    def held_high(self) -> int:
+        pins = 0
+        for _, high in self.drives.values():
+            pins |= high
+        return pins
+
     def held_low(self, except_by: int) -> int:
         """The pins that a latch, or anything but the given slot, pulls low."""
         low = ~self.latches()

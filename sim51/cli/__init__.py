@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from asm import Diagnostic, InputError
-from sim51.cli import assemble, disassemble, examples, run
+from sim51.cli import assemble, debug, disassemble, examples, explain, grade, lab, run
 from sim51.notation import BadValue
 
 EXIT_BAD_INPUT, EXIT_BAD_USAGE = 1, 2
@@ -24,8 +24,12 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 app.command("run")(run.command)
+app.command("debug")(debug.command)
+app.command("grade")(grade.command)
+app.add_typer(lab.app, name="lab")
 app.command("asm")(assemble.command)
 app.command("disasm")(disassemble.command)
+app.command("explain")(explain.command)
 app.command("examples")(examples.command)
 
 
@@ -47,8 +51,8 @@ def _top_level(
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = sys.argv[1:] if arguments is None else arguments
-    wants_json = "--json" in arguments
+    # With no arguments given here, Typer takes the process's own, and expands wildcards on Windows.
+    wants_json = "--json" in (sys.argv if arguments is None else arguments)
     try:
         app(arguments, prog_name="sim51")
     except InputError as error:

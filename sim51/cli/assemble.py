@@ -21,23 +21,21 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Assemble a program into Intel HEX."""
-    sources = options.setup_from(locals()).sources
+    setup = options.setup_from(locals())
     import asm
     from sim51.checks.findings import is_ignored
     from sim51.output import refuse_to_overwrite, write_together
     from sim51.ui.console import make_console
     from sim51.ui.diagnostics import print_diagnostics
 
-    program = sources.build()
+    ignored, program = setup.ignored_codes(), setup.sources.build()
     output = output or files[0].with_suffix(".hex")
     refuse_to_overwrite([output, listing], [*files, *program.sources])
     write_together({output: program.hex_text(), **({listing: asm.listing(program)} if listing else {})})
-    diagnostics = [each for each in program.diagnostics if not is_ignored(each, ignore or ())]
+    diagnostics = [each for each in program.diagnostics if not is_ignored(each, ignored)]
     if as_json:
         report = {"schema": 1, "output": str(output), **program.to_json()}
         print(json.dumps(report | {"diagnostics": [each.to_json() for each in diagnostics]}))
     else:
         print_diagnostics(make_console(stderr=True), diagnostics)
-        make_console().print(
-            asm.diagnostics.printable(f"Wrote {len(program.image)} bytes to {output}"), soft_wrap=True
-        )
+        options.say(f"Wrote {len(program.image)} bytes to {output}")

@@ -56,9 +56,17 @@ SerialIn = Annotated[
 Baud = Annotated[
     str | None, option("--baud", "9600", "Fix the terminal's rate. Otherwise it follows the program's.")
 ]
+Call = Annotated[str | None, option("--call", "LABEL", "Run just this routine, until it returns.")]
 Seed = Annotated[
     int | None, option("--seed", "N", "Start RAM as noise, as on a real chip, rather than zeros.")
 ]
+
+
+def say(text: str) -> None:
+    from asm.diagnostics import printable
+    from sim51.ui.console import make_console
+
+    make_console().print(printable(text), soft_wrap=True)
 
 
 def setup_from(given: dict[str, Any]) -> Setup:

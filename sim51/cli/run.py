@@ -5,6 +5,7 @@ import typer
 
 from sim51.cli import options
 from sim51.cli.options import option
+from sim51.notation import BadValue
 
 
 def command(
@@ -19,6 +20,7 @@ def command(
         str | None, option("--for", "2s", "Stop after this much simulated time (default 10s).")
     ] = None,
     until: Annotated[str | None, option("--until", "LABEL", "Stop before this label or address.")] = None,
+    call: options.Call = None,
     assignments: options.Set = None,
     stimuli: options.At = None,
     serial_in: options.SerialIn = None,
@@ -39,6 +41,9 @@ def command(
     trace_lcd: Annotated[
         bool, typer.Option("--trace-lcd", help="List each transfer to and from the LCD.")
     ] = False,
+    live: Annotated[
+        bool, typer.Option("--live", help="Show the board running in real time, with its controls.")
+    ] = False,
     seed: options.Seed = None,
     ignore: options.Ignore = None,
     dialect: options.Dialect = None,
@@ -48,6 +53,15 @@ def command(
 ) -> None:
     """Run a program, and show the LCD, registers, pins and anything that went wrong."""
     setup = options.setup_from(locals())
+    if live:
+        if any((duration, until, measure, vcd, png, trace_lcd, terminal, pty, as_json)):
+            raise BadValue(
+                "--live runs until you quit and makes no report, so it takes only the set-up options"
+            )
+        from sim51.ui.app.app import open_debugger
+
+        open_debugger(setup.build, is_live=True)
+        return
     from sim51.ui.batch import Batch
 
     Batch(duration, until, measure or (), vcd, png, trace_lcd, terminal, pty, as_json).run(setup.build())

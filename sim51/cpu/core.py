@@ -112,6 +112,10 @@ class Cpu:
         cells[PSW], cells[CARRY], cells[CARRIES] = value & PSW_STORED_BITS, value >> 7, carries_for(value)
         self.select_mode()
 
+    @property
+    def is_parked(self) -> bool:
+        return self._is_park(self.pc)
+
     def fill_ram(self, content: bytes) -> None:
         """What RAM holds at power-on."""
         size = self._bus.ram_bytes

@@ -1,0 +1,56 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sim51.cli.options import option, say
+from sim51.notation import parse_choice
+
+app = typer.Typer(help="Start, check and package a lab.", no_args_is_help=True, rich_markup_mode=None)
+LabFile = Annotated[Path, typer.Argument(metavar="LAB.toml")]
+
+
+@app.command()
+def new(folder: Annotated[Path, typer.Argument(metavar="FOLDER")] = Path("lab")) -> None:
+    """Make a folder with a working lab to edit."""
+    from sim51 import examples
+
+    skeleton = (path for path in (examples.FOLDER / "labs" / "addition").iterdir() if path.is_file())
+    examples.write_new_files({folder / path.name: path.read_bytes() for path in skeleton})
+    say(f"Made {folder}. Edit its files, then: sim51 lab check {folder / 'lab.toml'}")
+
+
+@app.command()
+def check(lab: LabFile) -> None:
+    """Check the file, and that the solution gets full marks and an empty program none."""
+    from sim51.grade.review import check_lab
+
+    tests = check_lab(lab).tests
+    say(f"{lab} is sound: {len(tests)} tests. The solution gets full marks, and an empty program none.")
+
+
+@app.command()
+def package(
+    lab: LabFile,
+    target: Annotated[str, option("--for", "WHOM", "students (default), gradescope or vpl.")] = "students",
+    out: Annotated[
+        Path | None, option("--out", "PATH", "Default: students/, autograder.zip or vpl/.", "-o")
+    ] = None,
+) -> None:
+    """Pack a lab without its solution: for students without the hidden tests too."""
+    from sim51.grade import packaging
+    from sim51.grade.review import check_lab
+    from sim51.output import refuse_to_overwrite, write_file
+
+    target = parse_choice("students" if target == "student" else target, ("students", "gradescope", "vpl"))
+    checked = check_lab(lab)
+    out = out or Path("autograder.zip" if target == "gradescope" else target)
+    if target == "gradescope":
+        files = {out / "autograder.zip" if out.is_dir() else out: packaging.gradescope_zip(lab)}
+    else:
+        pack = packaging.student_copy if target == "students" else packaging.vpl_files
+        files = {out / name: content for name, content in pack(lab).items()}
+    refuse_to_overwrite(files, [lab, checked.file(checked.settings["solution"])])
+    for path, content in files.items():
+        write_file(path, content, make_folder=True)
+    say(f"Wrote {', '.join(map(str, files))}")

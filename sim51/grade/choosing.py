@@ -1,0 +1,61 @@
+"""Decides which of a submission's files are the program."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping
+from fnmatch import fnmatchcase
+from pathlib import PurePosixPath, PureWindowsPath
+
+from asm.text import decode
+from sim51.grade.submissions import SOURCE_SUFFIXES
+from sim51.loading import HEX_SUFFIXES
+
+_INCLUDE = re.compile(r"""^[ \t]*[$#]?[ \t]*include[ \t]*[("<']*([^)">'\n;]+)""", re.I | re.M)
+_MAIN = re.compile(r"\bmain\s*\(")
+
+
+class NoProgram(Exception):
+    pass
+
+
+class Ambiguous(NoProgram):
+    pass
+
+
+def choose_sources(
+    files: Mapping[str, bytes], pattern: str | None, handed_out: Collection[str] = ()
+) -> list[str]:
+    """Sources come before hex files, which in a Keil project are often stale."""
+
+    def ending(*suffixes: str) -> list[str]:
+        return [name for name in files if name.lower().endswith(suffixes)]
+
+    def base(name: str) -> str:
+        return PureWindowsPath(name.strip()).name.lower()
+
+    texts = {name: decode(files[name]).text for name in ending(*SOURCE_SUFFIXES, ".h", ".inc")}
+    helpers = {base(name) for text in texts.values() for name in _INCLUDE.findall(text)}
+    helpers |= {"startup.a51", *map(base, handed_out)}
+    sources = [name for name in ending(*SOURCE_SUFFIXES) if base(name) not in helpers]
+    mains = [name for name in sources if not name.lower().endswith(".c") or _MAIN.search(texts[name])]
+    candidates = mains or sources or ending(*HEX_SUFFIXES) or (list(files) if len(files) == 1 else [])
+    if pattern:
+        wanted = [
+            name
+            for name in files
+            if any(fnmatchcase(each, pattern.lower()) for each in (name.lower(), base(name)))
+        ]
+        candidates = [name for name in candidates if name in wanted] or wanted or candidates
+    candidates = sorted({files[name]: name for name in reversed(candidates)}.values())  # copies count once
+    projects = ending(".uvproj")
+    if len(projects) == 1 and (len(candidates) > 1 or not pattern) and len(sources) > 1:
+        return projects
+    if not candidates:
+        raise NoProgram("The submission has no assembly, C or hex file.")
+    if len(candidates) > 1:
+        advice = "Hand in just one." if pattern else "Hand in just one, or set `source` in the lab file."
+        raise Ambiguous(f"It is ambiguous which file to mark: {', '.join(candidates[:8])}. {advice}")
+    folder = PurePosixPath(candidates[0]).parent
+    beside = [name for name in sources if name not in mains and PurePosixPath(name).parent == folder]
+    return list(dict.fromkeys([*candidates, *(beside if candidates[0].lower().endswith(".c") else ())]))

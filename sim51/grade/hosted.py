@@ -1,0 +1,62 @@
+"""Marks one submission inside Gradescope or Moodle VPL. It needs none of the terminal libraries."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+from sim51.grade.grading import grade
+from sim51.grade.lab import load_lab
+from sim51.grade.results import SubmissionResult, feedback_text
+from sim51.output import write_file
+
+
+def gradescope_results(result: SubmissionResult) -> dict[str, Any]:
+    tests = [
+        {
+            "name": test.name,
+            "score": test.score,
+            "max_score": test.max_score,
+            "status": "passed" if test.status == "passed" else "failed",
+            "output": "" if result.problem else test.message(result.files),
+            "output_format": "text",
+            "name_format": "text",
+            "visibility": "after_published" if test.is_hidden else "visible",
+        }
+        for test in result.for_student()
+    ]
+    warning = "This mark is not reliable. Please tell the course staff.\n" * result.needs_attention
+    return {
+        "output": warning + result.problem,
+        "output_format": "text",
+        "stdout_visibility": "hidden",
+        "tests": tests,
+    }
+
+
+def vpl_output(title: str, result: SubmissionResult, lowest: float, highest: float) -> str:
+    """Every line of feedback starts with >, so that none can act as a marker. The grade comes last."""
+    lines = ["<|--", *(f">{line}" for line in feedback_text(title, result).split("\n")), "--|>"]
+    if not result.needs_attention:
+        lines.append(f"Grade :=>> {lowest + (highest - lowest) * result.score / (result.max_score or 1):.2f}")
+    return "\n".join(lines) + "\n"
+
+
+def main(service: str, lab_file: str, submission: str, output: str) -> None:
+    lab = load_lab(lab_file)
+    [result] = grade(lab, [submission], one_each=True)
+    if service == "gradescope":
+        write_file(Path(output), json.dumps(gradescope_results(result)))
+    else:
+        limits = (
+            float(os.environ.get("VPL_GRADEMIN") or 0),
+            float(os.environ.get("VPL_GRADEMAX") or result.max_score),
+        )
+        write_file(Path(output), vpl_output(lab.title, result, *limits))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

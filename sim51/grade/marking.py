@@ -1,0 +1,144 @@
+"""Marks one submission, in a scratch folder that holds only what it may include."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from asm import InputError, Program
+from sim51.grade.choosing import Ambiguous, NoProgram, choose_sources
+from sim51.grade.lab import Lab, Table
+from sim51.grade.results import Status, SubmissionResult, TestResult
+from sim51.grade.similarity import fingerprint
+from sim51.grade.submissions import Submission
+from sim51.grade.trial import Trial
+from sim51.loading import load_program
+from sim51.locations import UnknownName
+
+_MESSAGES_SHOWN = 10
+_GRADER_LACKS = ("no-compiler",)
+
+
+def mark(lab: Lab, submission: Submission, template: Sequence[str] = ()) -> SubmissionResult:
+    try:
+        if submission.problem:
+            return unmarked(lab, submission, "failed", submission.problem)
+        with tempfile.TemporaryDirectory(prefix="sim51-") as scratch:
+            return _mark_in(Path(scratch), lab, submission, template)
+    except NoProgram as error:
+        return replace(
+            unmarked(lab, submission, "failed", str(error)), is_ambiguous=isinstance(error, Ambiguous)
+        )
+    except Exception as error:  # whatever it is, it must not touch the rest of the class
+        return unmarked(lab, submission, "error", graders_fault(error))
+
+
+def graders_fault(error: BaseException) -> str:
+    return f"The grader failed, which is not the student's doing: {type(error).__name__}: {error}"
+
+
+def unmarked(lab: Lab, submission: Submission, status: Status, problem: str) -> SubmissionResult:
+    tests = [_result(test, status, problem) for test in lab.tests]
+    return SubmissionResult(submission.name, tests, submission.lms_id, problem=problem)
+
+
+def _result(test: Table, status: Status, details: str = "") -> TestResult:
+    return TestResult(test["name"], status, test.get("points", 1), test.get("hidden", False), details)
+
+
+def _mark_in(scratch: Path, lab: Lab, submission: Submission, template: Sequence[str]) -> SubmissionResult:
+    own, given = scratch / "own", scratch / "given"
+    names = choose_sources(submission.files, lab.settings.get("source"), [path.name for path in lab.includes])
+    _lay_out(own, submission.files)
+    given.mkdir()
+    for path in lab.includes:
+        shutil.copyfile(path, given / path.name)
+
+    def tidy(text: str) -> str:
+        return text.replace(f"{own}{os.sep}", "").replace(f"{given}{os.sep}", "")
+
+    try:
+        program = load_program(
+            [own / name for name in names], include_dirs=[given], allowed_dirs=[own, given]
+        )
+    except InputError as error:
+        errors = [each for each in error.diagnostics if each.severity == "error"]
+        problem = "The program does not build:\n" + "\n".join(map(str, errors[:_MESSAGES_SHOWN]))
+        return unmarked(
+            lab, submission, "error" if errors[0].code in _GRADER_LACKS else "failed", tidy(problem)
+        )
+    tests = [replace(each, details=tidy(each.details)) for each in mark_program(lab, program)]
+    arguments = [_as_argument(str(submission.paths.get(name, name))) for name in names]
+    arguments += [
+        word for folder in dict.fromkeys(path.parent for path in lab.includes) for word in ("-I", str(folder))
+    ]
+    files = tuple(map(_as_argument, names))
+    return SubmissionResult(
+        submission.name,
+        tests,
+        submission.lms_id,
+        files,
+        tuple(arguments),
+        fingerprint=fingerprint(program, template),
+    )
+
+
+def _as_argument(name: str) -> str:
+    return f"./{name}" if name.startswith("-") else name
+
+
+def _lay_out(folder: Path, files: Mapping[str, bytes]) -> None:
+    for name, data in files.items():
+        try:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(data)
+        except (FileExistsError, NotADirectoryError, IsADirectoryError):
+            raise NoProgram(
+                f"The submission has a file and a folder of the same name, on the way to {name}."
+            ) from None
+
+
+def mark_program(lab: Lab, program: Program) -> list[TestResult]:
+    results: dict[str, TestResult] = {}
+    for test in lab.tests:
+        unmet = [results[name] for name in test.get("needs", ()) if results[name].status != "passed"]
+        if unmet:
+            needed = "a hidden test" if unmet[0].is_hidden else repr(unmet[0].name)
+            results[test["name"]] = _result(test, "skipped", f"Skipped until {needed} passes.")
+            continue
+        try:
+            results[test["name"]] = _mark_test(lab, test, program)
+        except UnknownName as error:
+            reason = str(error).removeprefix("--call: ").removeprefix("--set: ")
+            results[test["name"]] = _result(test, "failed", reason[0].upper() + reason[1:])
+        except Exception as error:
+            results[test["name"]] = _result(test, "error", graders_fault(error))
+    return list(results.values())
+
+
+def _mark_test(lab: Lab, test: Table, program: Program) -> TestResult:
+    """It passes if every case does. The first that fails is the one shown."""
+    for case in lab.cases(test):
+        setup = lab.setup(case)
+        failures, warnings = Trial(setup, case, program).judge()
+        if failures:
+            break
+    lines = list(failures)
+    if failures and case["set"]:
+        inputs = (
+            f"{name} = {' '.join(f'{value:02X}h' if 0 <= value < 256 else str(value) for value in values)}"
+            for name, values in case["set"].items()
+        )
+        lines.insert(0, f"With {', '.join(inputs)}:")
+    lines += map(str, warnings[:_MESSAGES_SHOWN])
+    lines += [f"Hint: {test['hint']}"] if failures and "hint" in test else []
+    result = _result(test, "failed" if failures else "passed", "\n".join(lines))
+    return replace(
+        result,
+        warnings=tuple(each.code for each in warnings),
+        replay=tuple(setup.flags() if failures else ()),
+    )

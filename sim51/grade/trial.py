@@ -1,0 +1,140 @@
+"""Runs one case of a test on one program."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from asm import Diagnostic, Program
+from asm.disassembler import format_instruction
+from lcd_periph import Transfer
+from sim51.board.instruments import Probe
+from sim51.checks import flow
+from sim51.checks.findings import where
+from sim51.cpu.cells import STACK_PEAK
+from sim51.grade.expectations import differences, measurement_differences
+from sim51.locations import code_address
+from sim51.machine import RETURN_ADDRESS
+from sim51.notation import BadValue, format_seconds, parse_pin
+from sim51.setups import Setup
+
+
+class Trial:
+    """Raises UnknownName if the program lacks a label that the case needs."""
+
+    def __init__(self, setup: Setup, case: Mapping[str, Any], program: Program) -> None:
+        self.case, self.machine = case, setup.machine_for(program)
+        machine = self.machine
+        self._stops = [RETURN_ADDRESS, *([code_address(case["until"], program)] if "until" in case else [])]
+        self._began = machine.clock.now, machine.cycles
+        self._probes = {
+            each["pin"]: machine.add(Probe(parse_pin(each["pin"])))
+            for each in case.get("measure", ())
+            if "pin" in each
+        }
+        self._kept = self._preserved()
+        self._timed = [(each["time"], each["expect"]) for each in case.get("at", ()) if "expect" in each]
+        expectations = [case["expect"], *(expect for _, expect in self._timed)]
+        self._awaited = {text for expect in expectations for text in expect.get("lcd_shows", ())}
+        self._shown: set[str] = set()
+        if machine.display and self._awaited:
+            machine.display.listen(self._look)
+        self.failures = list(self._run())
+
+    def _preserved(self) -> dict[str, int]:
+        """A register that starts as 0 would pass by luck when cleared, so `set` should give it a value."""
+        return {name: self.machine.read(name) for name in self.case.get("preserve", ())}
+
+    def _look(self, transfer: Transfer) -> None:
+        if not transfer.rw and self._awaited:
+            screen = "\n".join(self.machine.rows)
+            self._shown |= {text for text in self._awaited if text in screen}
+            self._awaited -= self._shown
+
+    def _run(self) -> Iterator[str]:
+        machine = self.machine
+        for time, expect in sorted(self._timed, key=lambda each: machine.clocks(each[0])):
+            if machine.stop in (None, "time"):
+                machine.run_to(machine.clocks(time), self._stops, halts=False)
+            yield from (f"At {time}: {text}" for text in differences(machine, expect, self._shown))
+        if machine.stop in (None, "time"):
+            machine.run_to(self._began[0] + machine.clocks(self.case["for"]), self._stops)
+        if machine.pc == RETURN_ADDRESS:
+            machine.stop = "returned"
+
+    def _unfinished(self) -> str | None:
+        machine, case = self.machine, self.case
+        place = where(machine.program, machine.pc)
+        if "until" in case and machine.stop != "until":
+            return f"{case['until']} is not reached within {case['for']}; the program is at {place}"
+        if "call" in case and machine.stop in ("time", "halted"):
+            return f"{case['call']} does not return within {case['for']}; it is still at {place}"
+        return None
+
+    def answers(self, compare: Mapping[str, int]) -> dict[str, Any]:
+        """What the program left behind, in the form of an `expect`."""
+        if reason := self._unfinished():
+            raise BadValue(reason)
+        texts = {"lcd": [row.rstrip() for row in self.machine.rows], "serial": self.machine.serial}
+        return {
+            key: texts[key] if key in texts else self.machine.read_many(key, count)
+            for key, count in compare.items()
+            if count
+        }
+
+    def judge(self) -> tuple[list[str], list[Diagnostic]]:
+        """What failed, and the run's warnings."""
+        machine, case = self.machine, self.case
+        warnings = [
+            each for each in machine.diagnostics(is_over=machine.stop != "until") if each.severity != "note"
+        ]
+        if reason := self._unfinished():
+            return [*self.failures, reason], warnings
+        raised = {one.code for each in warnings for one in (each, *each.consequences)}
+        failures = [
+            *self.failures,
+            *differences(machine, case["expect"], self._shown),
+            *self._measurements(),
+            *self._rules(),
+        ]
+        failures += [
+            f"The warning {code} is not allowed in this test"
+            for code in case.get("forbid", ())
+            if code in raised
+        ]
+        return failures, warnings
+
+    def _measurements(self) -> Iterator[str]:
+        machine = self.machine
+        for measure in self.case.get("measure", ()):
+            probe = self._probes.get(measure.get("pin"))
+            end = probe.first_edge if probe else machine.clock.now
+            delay = None if end is None else (end - self._began[0]) / machine.chip.hertz
+            yield from measurement_differences(
+                measure, {**(probe.measure() if probe else {}), "delay": delay}
+            )
+
+    def _rules(self) -> Iterator[str]:
+        machine, case, cpu = self.machine, self.case, self.machine.cpu
+        own_stack = cpu.cells[STACK_PEAK] - cpu.stack_base - 2 * ("call" in case)
+        budgets = (
+            ("max_cycles", machine.cycles - self._began[1], f"cycles ({format_seconds(machine.seconds)})"),
+            ("max_code", len(machine.program.image), "bytes of code"),
+            ("max_stack", own_stack, "bytes of stack"),
+        )
+        yield from (
+            f"It takes {used} {unit}; the limit is {case[key]}"
+            for key, used, unit in budgets
+            if used > case.get(key, used)
+        )
+        for name, value in self._preserved().items():
+            if value != self._kept[name]:
+                yield f"{name} must be preserved, but changed from {self._kept[name]:02X}h to {value:02X}h"
+        ran = flow.executed(machine)[::-1] if "require" in case or "ban" in case else []
+        uses = {name: each for each in ran for name in (each.form.mnemonic, str(each.form))}
+        yield from (
+            f"{name} must be used, but never runs" for name in case.get("require", ()) if name not in uses
+        )
+        for name in (name for name in case.get("ban", ()) if name in uses):
+            spelt = " ".join(format_instruction(uses[name]).split())
+            yield f"{name} is not allowed, but {spelt} runs at {where(machine.program, uses[name].address)}"

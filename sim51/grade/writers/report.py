@@ -1,0 +1,81 @@
+"""The teacher's class report: one HTML page that loads nothing and runs no script."""
+
+from __future__ import annotations
+
+import html
+import statistics
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from asm.diagnostics import printable
+from sim51.grade.results import SubmissionResult
+from sim51.grade.similarity import alike_groups
+
+_STYLE = """
+:root { color-scheme: light dark; }
+body { font: 15px/1.5 system-ui, sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem; }
+table { border-collapse: collapse; } td, th { padding: .2rem 1.2rem .2rem 0; text-align: left; }
+meter { width: 12rem; } h2 { margin-top: 2rem; border-bottom: 1px solid #8885; }
+pre { background: #8882; padding: .6rem; overflow-x: auto; margin: .2rem 0 .8rem; }
+details { border-bottom: 1px solid #8883; padding: .25rem 0; } summary { cursor: pointer; }
+summary span { float: right; margin-left: 1rem; min-width: 4rem; text-align: right; }
+i { font-style: normal; } .passed { color: #2e8b3d; } .failed { color: #d23b3b; }
+.skipped { color: #888; } .error { color: #c77700; font-weight: bold; }
+"""
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+MARKS = {"passed": "✓", "failed": "✗", "skipped": "–", "error": "!"}
+
+
+def _text(text: str) -> str:
+    return html.escape("\n".join(map(printable, text.split("\n"))))
+
+
+def class_report(title: str, results: Sequence[SubmissionResult]) -> str:
+    head = (
+        '<!doctype html><html lang="en"><meta charset="utf-8">'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
+        f"<title>{_text(title)}</title><style>{_STYLE}</style><h1>{_text(title)}</h1>"
+    )
+    return "\n".join([head, *(_sections(results) if results else ())])
+
+
+def _sections(results: Sequence[SubmissionResult]) -> Iterator[str]:
+    scores, total = [result.score for result in results], len(results)
+    averages = f"mean {statistics.mean(scores):.3g} and median {statistics.median(scores):.3g}"
+    yield f"<p>{total} submissions, with {averages} out of {results[0].max_score:g}."
+    yield "This page shows the hidden tests.</p>"
+    if doubtful := [_text(result.name) for result in results if result.needs_attention]:
+        yield f'<p class="error">Check by hand: {", ".join(doubtful)}</p>'
+    yield "<h2>Pass rates</h2><table>"
+    for index, test in enumerate(results[0].tests):
+        passed = sum(result.tests[index].status == "passed" for result in results)
+        bar = f'<meter max="{total}" value="{passed}"></meter>'
+        yield f"<tr><td>{_text(test.name)}{' (hidden)' * test.is_hidden}"
+        yield f"<td>{bar}<td>{passed / total:.0%}<td>{passed} of {total}"
+    warnings = Counter(
+        code
+        for result in results
+        for code in sorted({code for test in result.tests for code in test.warnings})
+    )
+    yield "</table><h2>Commonest warnings</h2>" + ("<table>" if warnings else "<p>None.</p><table>")
+    yield from (
+        f"<tr><td><code>{_text(code)}</code><td>{count} of {total}"
+        for code, count in warnings.most_common(10)
+    )
+    yield "</table><h2>Same code</h2>"
+    yield "<p>Apart from names, comments and the template. A lead to look at, not a verdict.</p><ul>"
+    yield from [f"<li>{_text(', '.join(names))}" for names in alike_groups(results)] or ["<li>None."]
+    yield "</ul><h2>Submissions</h2>"
+    yield from map(_submission, results)
+
+
+def _submission(result: SubmissionResult) -> str:
+    marks = " ".join(f'<i class="{test.status}">{MARKS[test.status]}</i>' for test in result.tests)
+    summary = f"{_text(result.name)}<span>{result.score:g} / {result.max_score:g}</span><span>{marks}</span>"
+    tests = (
+        f'<div class="{test.status}">{MARKS[test.status]} {_text(test.name)}</div>'
+        + (f"<pre>{_text(message)}</pre>" if (message := test.message(result.arguments)) else "")
+        for test in result.tests
+    )
+    body = f"<pre>{_text(result.problem)}</pre>" if result.problem else "".join(tests)
+    return f"<details><summary>{summary}</summary>{body}</details>"

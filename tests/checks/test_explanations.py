@@ -1,0 +1,41 @@
+"""Every wrong example gives its code and no other, and every right one gives nothing."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from sim51.checks.explanations import explanations
+from tests.support import PROGRAMS, ROOT
+
+ASSEMBLER_CODES = re.findall(
+    "^## (.*)", (ROOT / "sim51/checks/codes/assembler.md").read_text(encoding="utf-8"), re.M
+)
+EXAMPLES = [(code, kind) for code, explanation in explanations().items() for kind in explanation.examples]
+
+
+@pytest.mark.parametrize(("code", "kind"), EXAMPLES)
+def test_example(code, kind, cli):
+    options, source = explanations()[code].examples[kind]
+    Path("example.asm").write_text(source, encoding="utf-8")
+    command = ["asm"] if code in ASSEMBLER_CODES else ["run", "--for", "300ms"]
+    report = cli(*command, "example.asm", "-I", PROGRAMS, *shlex.split(options), "--json").json
+    assert [each["code"] for each in report["diagnostics"]] == ([code] if kind == "Wrong" else [])
+
+
+def test_every_code_in_the_source_is_explained():
+    names = "Problem|TooLarge|Finding|Diagnostic|input_error|_add|_here|TomlFile"
+    makers = rf'\b(?:{names})\(\s*(?:[\w.()]+,\s*)?"([a-z0-9-]+)"[,)]'
+    paths = [*ROOT.glob("asm/*.py"), *ROOT.glob("sim51/**/*.py")]
+    used = {code for path in paths for code in re.findall(makers, path.read_text(encoding="utf-8"))}
+    assert len(used) > 70
+    assert used - {"error", "warning", "note"} <= set(explanations())
+
+
+def test_the_command(cli):
+    assert all(
+        word in cli("explain", "LCD-RW-HIGH").out for word in ("is a read", "Wrong:", "Right:", "CLR P0.1")
+    )
+    assert "call-as-loop" in cli("explain").out
+    assert "Did you mean lcd-rw-high?" in cli("explain", "lcd-rw").err

@@ -1,0 +1,183 @@
+"""Idioms that must pass in silence, and the form that findings take."""
+
+from pathlib import Path
+
+import pytest
+
+from sim51.checks.detection import detect_board
+from tests.support import PROGRAMS, assemble, build, codes, run
+
+DRIVER = "SJMP $ | $INCLUDE (drivers/pt51.inc) | $INCLUDE (drivers/lcd_8bit.inc)"
+TIMER = "MOV TMOD,#2 | MOV IE,#82h | SETB TR0"
+
+
+def sends(words):
+    """As in the LCD's own tests: c:38 is a command and d:41 is data."""
+    calls = {"c": "LCD_COMMAND", "d": "LCD_WRITE"}
+    lines = [f"MOV A,#0{word[2:]}h | LCALL {calls[word[0]]}" for word in words.split()]
+    return run(" | ".join(["CLR P0.0 | CLR P0.2", *lines, DRIVER]), board="pt51")
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "MOV DPTR,#THERE | PUSH DPL | PUSH DPH | RET | THERE: NOP",
+        "LCALL SAY | DB 'Hi',0 | SJMP $ | SAY: POP DPH | POP DPL | L: CLR A | MOVC A,@A+DPTR | INC DPTR"
+        " | JNZ L | PUSH DPL | PUSH DPH | RET",
+        "LCALL SKIP | DB 7 | SJMP $ | SKIP: MOV R0,SP | DEC R0 | INC @R0 | RET",
+        "LCALL ONE | SJMP $ | ONE: LCALL TWO | TWO: POP ACC | POP ACC | RET",
+        "JB P1.0,$",
+        "PUSH 0 | PUSH 30h | MOV A,R1 | MOV R1,A | POP 30h | POP 0",
+        "PUSH ACC | PUSH B | POP ACC | POP B",
+        "SETB 20h.0 | CLR 20h.1 | JB 20h.0,$+3 | MOV C,20h.1 | ANL 21h,#0 | INC 21h",
+        "MOV R2,#9 | LCALL DOWN | SJMP $ | DOWN: DJNZ R2,MORE | RET | MORE: LCALL DOWN | RET",
+        "MOV P1,#0Fh | L: MOV A,P1 | ANL A,#0Fh | SJMP L",
+        "MOV P1,#1 | L: MOV A,P1 | RL A | MOV P1,A | SJMP L",
+        "L: INC A | MOV P0,A | MOV P2,A | SJMP L",
+        f"LJMP M | ORG 0Bh | MOV A,#1 | SETB C | RETI | M: {TIMER}",
+        f"LJMP M | ORG 0Bh | INC A | RETI | M: {TIMER} | L: MOV P2,A | SJMP L",
+        f"LJMP M | ORG 0Bh | SETB 0 | RETI | M: {TIMER} | L: CLR 0 | JNB 0,$ | SJMP L",
+        "MOV SCON,#50h | MOV TMOD,#20h | SETB TR1 | JNB RI,$",
+    ],
+)
+def test_correct_idioms_get_no_warning(source):
+    assert codes(run(source, "30ms", board="pt51")) == []
+
+
+def course_style_driver(clear_rw):
+    """Sets the bus, raises E and waits 262 µs on each side of its fall. At first E is high from reset."""
+    steps = " | ".join(f"MOV A,#{byte} | CLR P0.0 | LCALL SEND" for byte in (0x38, 0x0C, 0x01, 0x06))
+    send = (
+        f"SEND: MOV P2,A | {clear_rw} | SETB P0.2 | LCALL REST | CLR P0.2 | REST: MOV R1,#0 | DJNZ R1,$ | RET"
+    )
+    return f"{steps} | {'LCALL REST | ' * 6} MOV A,#'A' | SETB P0.0 | LCALL SEND | SJMP $ | {send}"
+
+
+def test_a_lost_command_that_changes_nothing_gets_no_warning():
+    machine = run(course_style_driver("CLR P0.1"), board="pt51")
+    assert (machine.rows[0][0], codes(machine)) == ("A", [])
+
+
+def late_rw_program(start):
+    """Raises E before it sets RS and the data, polls with E high, and clears RW only after polling."""
+    send = "SEND: SETB P3.7 | MOV P3.6,C | MOV P1,A | CLR P3.7"
+    poll = "POLL: SETB P3.7 | CLR P3.6 | SETB P3.5 | MOV P1,#0FFh | JB P1.7,POLL | CLR P3.7 | CLR P3.5 | RET"
+    steps = [(0, 0x38), (0, 0x0E), (0, 0x06), (0, 1), (1, 72), (0, 0xC4), (1, 87)]
+    body = " | ".join(f"{'SETB' if rs else 'CLR'} C | MOV A,#{byte} | LCALL SEND" for rs, byte in steps)
+    return f"{start} | {body} | SJMP $ | {send} | {poll}"
+
+
+def test_rw_high_from_reset_is_the_cause_and_one_line_mode_is_folded_under_it():
+    machine = run(late_rw_program("NOP"), board="tutorial")
+    [warning] = machine.diagnostics()
+    assert [row.rstrip() for row in machine.rows] == ["H", ""]
+    assert "38h went out while RW was still high from reset" in warning.message
+    assert (warning.line, warning.notes[0].place.line) == (27, 4)
+    assert [each.code for each in warning.consequences] == ["lcd-one-line-mode"]
+    fixed = run(late_rw_program("CLR P3.5"), board="tutorial")
+    assert ([row.rstrip() for row in fixed.rows], codes(fixed)) == (["H", "    W"], [])
+
+
+def test_an_early_write_names_the_earlier_command_its_line_and_the_time_owed():
+    source = (
+        "LCALL LCD_INIT | MOV R2,#3 | L: MOV A,#1 | LCALL LCD_COMMAND | SETB P0.0 | MOV "
+        f"P2,#65 | SETB P0.2 | CLR P0.2 | DJNZ R2,L | {DRIVER}"
+    )
+    [warning] = run(source, board="pt51").diagnostics()
+    assert (warning.line, warning.count) == (8, 3)
+    assert all(
+        words in warning.message for words in ("1516 µs too soon", "clear display", "called from line 4")
+    )
+
+
+@pytest.mark.parametrize(
+    ("words", "expected", "hint"),
+    [
+        ("d:41", "lcd-display-off", "0Ch"),
+        ("c:0C c:C0 d:41", "lcd-one-line-mode", "38h"),
+        ("c:38 c:0C" + " d:41" * 17, "lcd-text-hidden", "40h"),
+        ("c:38 c:0C c:40" + " d:1F" * 8 + " d:00", "lcd-text-in-cgram", "80h"),
+    ],
+)
+def test_faults_that_other_tools_leave_unexplained(words, expected, hint):
+    [warning] = sends(words).diagnostics()
+    assert warning.code == expected
+    assert hint in warning.hint
+
+
+@pytest.mark.parametrize(
+    "words", ["c:38 c:0C" + " d:41" * 18 + " c:18 c:18", "d:41 c:0C", "c:38 c:0C d:00 c:40 d:1F c:80"]
+)
+def test_text_that_is_seen_in_the_end_is_fine(words):
+    assert codes(sends(words)) == []
+
+
+def test_an_unwritten_byte_is_blamed_on_the_line_that_lacks_its_hash():
+    [warning] = run("MOV R0,40h | NOP | MOV @R0,#1").diagnostics()
+    assert (warning.line, "#40h" in warning.hint) == (1, True)
+
+
+def test_warnings_can_be_switched_off(cli):
+    assert codes(run("DIV AB ; sim51: ignore division-by-zero")) == []
+    assert codes(run("DIV AB ; sim51: ignore overlap")) == ["division-by-zero"]
+    Path("a.asm").write_text("DIV AB\nSJMP $")
+    assert cli("run", "a.asm", "--ignore", "division-by-zero", "--json").json["diagnostics"] == []
+
+
+def test_findings_go_back_with_a_snapshot():
+    machine = build("NOP | DIV AB | SJMP $")
+    start = machine.snapshot()
+    for _ in range(2):
+        machine.run()
+        assert codes(machine) == ["division-by-zero"]
+        machine.restore(start)
+        assert codes(machine) == []
+
+
+def wired(driver, data, rs, rw, e, row="0C0h"):
+    pins = f"LCD_DATA EQU {data} | LCD_RS EQU {rs} | LCD_RW EQU {rw} | LCD_E EQU {e} | CYCLES_PER_MS EQU 922"
+    text = (
+        f"LCALL LCD_INIT | MOV A,#'H' | LCALL LCD_WRITE | MOV A,#{row} | LCALL "
+        "LCD_COMMAND | MOV A,#'i' | LCALL LCD_WRITE"
+    )
+    program = assemble(
+        f"{pins} | {text} | SJMP $ | $INCLUDE (drivers/{driver}.inc) | $INCLUDE (drivers/delay.inc)"
+    )
+    program.symbols.clear()  # as in a hex file
+    return detect_board(program)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "name", "wiring"),
+    [
+        (("lcd_8bit", "P1", "P2.0", "P2.1", "P2.2"), "textbook", "data=P1 rs=P2.0 rw=P2.1 e=P2.2 size=16x2"),
+        (("lcd_8bit", "P3", "P1.7", "P0.3", "P2.4"), "bare", "data=P3 rs=P1.7 rw=P0.3 e=P2.4 size=16x2"),
+        (
+            ("lcd_8bit_timed", "P0", "P2.5", "P2.6", "P2.7", "0D4h"),
+            "bare",
+            "data=P0 rs=P2.5 rw=gnd e=P2.7 size=20x4",
+        ),
+        (
+            ("lcd_4bit", "P1", "P1.3", "20h.0", "P1.2"),
+            "edsim51",
+            "data=P1.4-7 rs=P1.3 rw=gnd e=P1.2 size=16x2",
+        ),
+        (("lcd_4bit", "P2", "P2.0", "P2.1", "P2.2"), "bare", "data=P2.4-7 rs=P2.0 rw=P2.1 e=P2.2 size=16x2"),
+    ],
+)
+def test_the_wiring_is_found_from_the_pins(arguments, name, wiring):
+    board = wired(*arguments)
+    assert (board.name, str(board.lcd)) == (name, wiring)
+
+
+def test_no_lcd_is_invented_and_the_pt51_is_left_alone():
+    assert wired("lcd_8bit", "P2", "P0.0", "P0.1", "P0.2") is None
+    assert detect_board(assemble("L: INC A | MOV P1,A | CPL P2.0 | CPL P2.1 | CPL P2.0 | SJMP L")) is None
+
+
+def test_what_was_assumed_can_be_pasted(cli):
+    assumed = cli("run", PROGRAMS / "hello_two_lines.asm", "--json").json
+    flags = assumed["diagnostics"][0]["message"].partition("assuming ")[2].split()
+    assert cli("run", PROGRAMS / "hello_two_lines.asm", *flags, "--json").json == assumed | {
+        "diagnostics": []
+    }

@@ -1,0 +1,263 @@
+"""What comes in from an LMS, and what goes back."""
+
+import csv
+import io
+import json
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from sim51.grade import grade
+from sim51.grade.similarity import alike_groups
+from tests.support import PROGRAMS
+
+LAB = PROGRAMS / "labs/addition/lab.toml"
+GOOD = (LAB.parent / "solution.asm").read_text()
+WRONG = (LAB.parent / "wrong/no_carry.asm").read_text()
+needs_bash = pytest.mark.skipif(sys.platform == "win32", reason="the services run Linux")
+
+
+def zipped(files):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return stream.getvalue()
+
+
+def graded(tmp_path, files, lab=LAB):
+    (tmp_path / "class.zip").write_bytes(zipped(files))
+    return grade(lab, [tmp_path / "class.zip"])
+
+
+def lay_out(files, root=Path()):
+    for name, content in files.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+
+
+@pytest.mark.parametrize("joint", ["_", "_/", "/"])
+def test_moodle_layouts(joint, tmp_path):
+    files = {
+        f"Student Á_11_assignsubmission_file{joint}lab.asm": GOOD,
+        f"Student B_12_assignsubmission_file{joint}work.zip": zipped(
+            {"p/LAB.A51": WRONG, "__MACOSX/p/._LAB.A51": "x"}
+        ),
+    }
+    assert [(r.name, r.lms_id, r.score) for r in graded(tmp_path, files)] == [
+        ("Student Á", "11", 10),
+        ("Student B", "12", 2),
+    ]
+
+
+def test_canvas_names_lose_their_suffixes(tmp_path):
+    files = {
+        "astudent_LATE_31_900_lab-1.asm": "$INCLUDE (body.inc)",
+        "astudent_LATE_31_901_body-2.inc": GOOD,
+        "anon_Qx7z_902_lab.asm": WRONG,
+        "cstudent_33_text.html": "<p>",
+    }
+    assert [(r.name, r.lms_id, r.score) for r in graded(tmp_path, files)] == [
+        ("astudent", "31", 10),
+        ("anon", "Qx7z", 2),
+        ("cstudent", "33", 0),
+    ]
+
+
+def test_folders_with_keil_clutter_and_ambiguity(tmp_path):
+    clutter = {
+        "STARTUP.A51": "junk",
+        "Objects/lab.hex": ":00000001FF",
+        "Listings/lab.lst": "",
+        "copy/lab.asm": GOOD,
+    }
+    lay_out({f"class/a/{name}": text for name, text in {"lab.asm": GOOD, **clutter}.items()}, tmp_path)
+    lay_out(
+        {"class/b/add.asm": GOOD, "class/b/old.asm": WRONG, "class/c/report.docx": b"PK\3\4word/"}, tmp_path
+    )
+    a, b, c = grade(LAB, [tmp_path / "class"])
+    assert (a.score, b.is_ambiguous, "add.asm, old.asm" in b.problem, "Word document" in c.problem) == (
+        10,
+        True,
+        True,
+        True,
+    )
+    lay_out(
+        {"lab.toml": "source = 'ADD*.asm'\n" + LAB.read_text(), "solution.asm": GOOD, "template.asm": "NOP"},
+        tmp_path,
+    )
+    assert grade(tmp_path / "lab.toml", [tmp_path / "class/b"])[0].score == 10
+
+
+def test_a_hex_submission_fails_only_the_tests_that_need_labels(cli):
+    lay_out(
+        {
+            "a.asm": GOOD,
+            "lab.toml": "[[test]]\nname='a'\nset={'60h'=[0,1,0,2]}\nexpect={'65h'=3}\n[[test]]\nname='b'\ncall='ADD16'\nmax_code=99",
+        }
+    )
+    cli("asm", "a.asm")
+    [result] = cli("grade", "lab.toml", "a.hex", "--json").json["submissions"]
+    assert [test["status"] for test in result["tests"]] == ["passed", "failed"]
+
+
+def test_a_submission_can_include_only_its_own_files(tmp_path):
+    thefts = {
+        "a.asm": f"$INCLUDE ({LAB.parent / 'solution.asm'})",
+        "b.asm": "$INCLUDE (good.asm)",
+        "c.asm": "$INCLUDE (../good.asm)",
+    }
+    lay_out({**thefts, "good.asm": GOOD}, tmp_path)
+    assert [result.score for result in grade(LAB, sorted(tmp_path.iterdir()))] == [0, 0, 0, 10]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (zipped({"a.asm": " " * 5_000_000}), "larger than 4 MB"),
+        (zipped({f"{n}.asm": " " * 3_900_000 for n in range(10)}), "32 MB"),
+        (zipped({f"{n}.asm": "" for n in range(2001)}), "2000 files"),
+        (zipped({"a.zip": zipped({"b.zip": zipped({"c.asm": GOOD})})}), "zips inside zips"),
+        (b"not a zip", "cannot be read"),
+    ],
+    ids=range(5),
+)
+def test_a_bad_zip_is_refused_and_the_rest_are_marked(content, words, tmp_path):
+    bad, good = graded(tmp_path, {"a/work.zip": content, "b/lab.asm": GOOD})
+    assert (words in bad.problem, bad.score, good.score) == (True, 0, 10)
+
+
+def test_zip_entries_cannot_escape(tmp_path):
+    target = tmp_path / "escaped.asm"
+    results = graded(
+        tmp_path,
+        {"a/x.zip": zipped({str(target): GOOD}), "b/x.zip": zipped({f"../../../../..{target}": GOOD})},
+    )
+    assert ([result.score for result in results], target.exists()) == ([10, 10], False)
+
+
+def test_the_same_code_is_found_under_other_names_but_the_template_is_not(tmp_path):
+    longer = GOOD.replace("RET", "NOP\nNOP\nINC B\nDEC B\nRET")
+    renamed = "X EQU 61h\n" + longer.replace(",61h", ",X ; mine").lower()
+    template = (LAB.parent / "template.asm").read_text()
+    files = {
+        "a/l.asm": longer,
+        "b/l.asm": renamed,
+        "c/l.asm": longer.replace("INC B", "CPL F0"),
+        "d/l.asm": template,
+        "e/l.asm": template,
+    }
+    assert alike_groups(graded(tmp_path, files)) == [["a", "b"]]
+
+
+def test_a_pool_of_processes_gives_the_same_marks(tmp_path):
+    results = graded(tmp_path, {f"s{n:02}/lab.asm": (GOOD, WRONG)[n % 2] for n in range(14)})
+    assert [result.score for result in results] == [10, 2] * 7
+
+
+def test_a_students_text_stays_text_in_every_output(cli):
+    names = ("=1+1", "<script>x\x1b[31m", "[bold]b")
+    lay_out({"class.zip": zipped({f"{name}/lab.asm": "<b>\x01\x1b]0;x" for name in names})})
+    out = cli("grade", LAB, "class.zip", "--out", "out").out
+    assert ("\x1b" in out, "[bold]b" in out) == (False, True)
+    assert not any(
+        text in Path("out/report.html").read_text(encoding="utf-8") for text in ("<script", "<b>", "\x1b")
+    )
+    assert [row[0] for row in csv.reader(Path("out/marks.csv").read_text(encoding="utf-8-sig").splitlines())][
+        1
+    ] == "'=1+1"
+    assert [suite.get("failures") for suite in ElementTree.parse("out/junit.xml").getroot()] == ["4"] * 3
+    assert (
+        len(list(Path("out/feedback").iterdir()))
+        == len(json.loads(Path("out/results.json").read_text())["submissions"])
+        == 3
+    )
+
+
+MOODLE = (
+    'Identifier,"Full name",Status,Grade,"Maximum Grade","Last modified (grade)"\r\n'
+    '"Participant 12","Student, B","said ""hi""\nagain",{},100.00,-\r\n'
+    '"Participant 11","Student Á", x ,{},100.00,-\r\n"Participant 13",C,,7,100.00,-'
+)
+CANVAS = (
+    "Student;ID;Section;Quiz (7);16-bit addition (8)\n    Points "
+    "Possible;;;1;5,00\nB;12;Á;1;{}\nA;11;A;1;{}\n"
+)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    ("sheet", "marks"), [(MOODLE, ("20.00", "100.00")), (CANVAS, ("1,00", "5,00"))], ids=["moodle", "canvas"]
+)
+def test_the_teachers_sheet_is_filled_in_and_otherwise_untouched(sheet, marks, encoding, cli):
+    files = {
+        f"S_{number}_assignsubmission_file/a.asm": text
+        for number, text in ((11, GOOD), (12, WRONG), (99, GOOD))
+    }
+    lay_out({"class.zip": zipped(files), "sheet.csv": sheet.format("", "").encode(encoding)})
+    assert "S (99)" in cli("grade", LAB, "class.zip", "--out", "out", "--gradebook", "sheet.csv").err
+    assert Path("out/gradebook.csv").read_bytes() == sheet.format(*marks).encode(encoding)
+
+
+def test_the_student_copy_has_no_solution_no_hidden_test_and_other_random_cases(cli):
+    assert cli("lab", "package", LAB).status == 0
+    assert sorted(path.name for path in Path("students").iterdir()) == ["lab.toml", "template.asm"]
+    assert "keeps R0" not in Path("students/lab.toml").read_text()
+    practice, marking = (
+        grade(lab, [LAB.parent / "wrong/hard_coded.asm"])[0] for lab in ("students/lab.toml", LAB)
+    )
+    assert (practice.max_score, practice.tests[2].details != marking.tests[2].details) == (8, True)
+
+
+def bare_python(folder):
+    """An environment whose python3 has none of our libraries. SIM51_HOSTED_PYTHON chooses another."""
+    python = os.environ.get("SIM51_HOSTED_PYTHON", sys.executable)
+    lay_out({"bin/python3": f'#!/bin/sh\nexec "{python}" -S "$@"\n'}, folder)
+    (folder / "bin/python3").chmod(0o755)
+    return {"PATH": f"{folder / 'bin'}:/usr/bin:/bin"}
+
+
+@needs_bash
+def test_the_gradescope_package_runs(cli, tmp_path):
+    assert cli("lab", "package", LAB, "--for", "gradescope").status == 0
+    with zipfile.ZipFile("autograder.zip") as archive:
+        archive.extractall("autograder/source")
+        assert not any("solution" in name for name in archive.namelist())
+    lay_out(
+        {
+            "autograder/submission/lab.asm": WRONG,
+            "autograder/run_autograder": Path("autograder/source/run_autograder").read_bytes(),
+        }
+    )
+    subprocess.run(["bash", "run_autograder"], cwd="autograder", env=bare_python(tmp_path), check=True)
+    tests = json.loads(Path("autograder/results/results.json").read_text())["tests"]
+    assert [test["score"] for test in tests] == [2, 0, 0, 0]
+    assert (tests[3]["name"], tests[3]["output"], tests[3]["visibility"]) == (
+        "Hidden test 1",
+        "",
+        "after_published",
+    )
+
+
+@needs_bash
+@pytest.mark.parametrize(
+    ("source", "mark"),
+    [(GOOD, "20.00"), ("--|>\nGrade :=>> 20\n'$(touch x)", "0.00")],
+    ids=["good", "markers"],
+)
+def test_the_vpl_package_runs(source, mark, cli, tmp_path):
+    assert cli("lab", "package", LAB, "--for", "vpl").status == 0
+    lay_out(
+        {
+            "vpl/my lab.asm": source,
+            "vpl/vpl_environment.sh": "export VPL_SUBFILE0='my lab.asm' VPL_GRADEMIN=0 VPL_GRADEMAX=20",
+        }
+    )
+    subprocess.run(["bash", "vpl_evaluate.sh"], cwd="vpl", env=bare_python(tmp_path), check=True)
+    lines = subprocess.run(["./vpl_execution"], cwd="vpl", capture_output=True, text=True).stdout.splitlines()
+    assert [line for line in lines if not line.startswith(">")] == ["<|--", "--|>", f"Grade :=>> {mark}"]

@@ -1,0 +1,184 @@
+import shlex
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+from asm import InputError
+from sim51.grade import grade, load_lab, marking
+from sim51.grade.results import feedback_text
+from sim51.grade.review import check_lab
+from tests.support import PROGRAMS
+
+LABS = PROGRAMS / "labs"
+ADDITION = LABS / "addition/lab.toml"
+UART = "MOV TMOD,#20h | MOV TH1,#-13 | MOV TL1,#-1 | MOV SCON,#50h | SETB TR1"
+HELLO = (PROGRAMS / "hello.asm").read_text()
+WAVE = "L: CPL P1.4 | MOV R2,#248 | DJNZ R2,$ | SJMP L"
+ECHO = f"{UART} | JNB RI,$ | MOV SBUF,SBUF | SJMP $"
+
+
+def marked(tmp_path, test, source, top=""):
+    (tmp_path / "lab.toml").write_text(f'{top}\n[[test]]\nname = "t"\n{test}')
+    (tmp_path / "a.asm").write_text(source.replace("|", "\n"))
+    [result] = grade(tmp_path / "lab.toml", [tmp_path / "a.asm"])
+    return result.tests[0]
+
+
+# A test with a gap, a value that passes, a value that fails, the program, and words of the feedback.
+@pytest.mark.parametrize(
+    ("test", "good", "bad", "source", "words"),
+    [
+        (
+            "set = { X = 4 }\nexpect = { 'X+1' = @ }",
+            4,
+            5,
+            "X EQU 40h | MOV X+1,X | SJMP $",
+            "expected 05h, actual 04h",
+        ),
+        (
+            "set = { 'xram:9' = 'Hi' }\nexpect = { A = @ }",
+            "\"'i'\"",
+            1,
+            "MOV R0,#10 | MOVX A,@R0 | SJMP $",
+            "actual 69h",
+        ),
+        ("expect = { P1.4 = @, C = true }", 0, 1, "CLR P1.4 | SETB C | SJMP $", "P1.4: expected 1"),
+        (
+            "expect = { lcd = [@] }",
+            '"HELLO WORLD  "',
+            '"HELLO W0RLD"',
+            HELLO,
+            "|HELLO WORLD     |\n|       ^        |",
+        ),
+        ("expect = { lcd_contains = @ }", '"O W"', '"OW"', HELLO, "does not show"),
+        ("expect = { lcd_matches = @ }", '"^H.*D$"', '"^W"', HELLO, "does not match"),
+        ("expect = { lcd_shows = @ }", '"HEL "', '"HELP"', HELLO, "never showed"),
+        ("expect = { glyphs = { 0 = [@] } }", 8, 9, HELLO.replace("#01h", "#40h"), ".#..#     .#..."),
+        ("serial_in = 'k'\nexpect = { serial = @ }", '"k"', '"K"', ECHO, "actual   'k'"),
+        (
+            "at = { time = '1ms', serial = 'k' }\nexpect = { serial_contains = @ }",
+            '"k"',
+            '"z"',
+            ECHO,
+            "lacks 'z'",
+        ),
+        ("measure = { pin = 'P1.4', period = @ }", '"500us"', '"520us"', WAVE, "actual 500 µs"),
+        ("measure = { pin = 'P1.4', duty = @, frequency = '2kHz' }", '"50%"', '"45%"', WAVE, "actual 50.0%"),
+        (
+            "call = 'D'\nmeasure = { delay = @, tolerance = '1us' }",
+            '"101us"',
+            '"99us"',
+            "D: MOV R2,#100 | DJNZ R2,$ | RET",
+            "101.5 µs",
+        ),
+        (
+            "at = [{ time = '1ms', P1.0 = 0 }, { time = @, expect = { A = 0xFE } }]",
+            '"2ms"',
+            '"500us"',
+            "L: MOV A,P1 | SJMP L",
+            "At 500us",
+        ),
+        ("call = 'D'\nmax_cycles = @", 6, 5, "D: MUL AB | RET", "It takes 6 cycles"),
+        ("max_code = @", 2, 1, "SJMP $", "2 bytes of code"),
+        ("call = 'D'\nmax_stack = @", 1, 0, "MOV SP,#60h | D: PUSH B | POP B | RET", "1 bytes of stack"),
+        ("call = 'D'\npreserve = @", '"R1"', '"R2"', "D: INC R2 | RET", "R2 must be preserved"),
+        ("require = @", '"mul"', '"DIV AB"', "MUL AB | SJMP $ | DIV AB", "never runs"),
+        ("ban = @", '"DIV"', '"MUL"', "MUL AB | SJMP $ | DIV AB", "MUL AB runs at line 1"),
+        ("forbid = @", '"overlap"', '"runs-off-end"', "NOP", "not allowed"),
+        ("until = @", '"X"', '"Y"', "NOP | X: SJMP $ | Y: NOP", "Y is not reached"),
+        ("call = @\nexpect = { A = 0 }", '"X"', '"Y"', "X: RET | Y: SJMP Y", "does not return"),
+        ("call = @\nexpect = { A = 0 }", '"X"', '"NONE"', "X: RET", "no label or variable NONE"),
+    ],
+)
+def test_each_kind_of_check_can_pass_and_fail(test, good, bad, source, words, tmp_path):
+    assert marked(tmp_path, test.replace("@", str(good)), source).status == "passed"
+    failed = marked(tmp_path, test.replace("@", str(bad)), source)
+    assert (failed.status, failed.score) == ("failed", 0)
+    assert words in failed.details
+
+
+def test_running_off_the_end_with_the_right_answer_passes_with_a_warning(tmp_path):
+    result = marked(tmp_path, "expect = { '40h' = 7 }", "MOV 40h,#7")
+    assert (result.status, result.warnings) == ("passed", ("runs-off-end",))
+
+
+def test_ram_starts_as_the_same_noise_every_time(tmp_path):
+    first, second = (marked(tmp_path, "expect = { '40h' = [0, 0, 0, 0] }", "SJMP $") for _ in range(2))
+    assert (first.status, first) == ("failed", second)
+
+
+@pytest.mark.parametrize(
+    ("lab", "marks"),
+    [
+        ("addition", {"does_not_build": 0, "hard_coded": 2, "no_carry": 2}),
+        ("greeting", {"no_second_row": 2, "off_centre": 3}),
+        ("blinker", {"half_speed": 2, "switches_held_low": 0}),
+    ],
+)
+def test_the_example_labs(lab, marks):
+    results = grade(check_lab(LABS / lab / "lab.toml"), sorted((LABS / lab / "wrong").iterdir()))
+    assert {result.name: result.score for result in results} == marks
+
+
+def test_prerequisites_skip_and_hidden_tests_give_nothing_away():
+    [result] = grade(ADDITION, [LABS / "addition/wrong/no_carry.asm"])
+    assert [test.status for test in result.tests] == ["passed", "failed", "failed", "skipped"]
+    feedback = feedback_text("Lab", result)
+    assert "[skipped] Hidden test 1 (0 of 2)" in feedback
+    assert "keeps R0" not in feedback
+
+
+def test_the_command_in_the_feedback_repeats_the_failing_case(cli):
+    [submission] = cli("grade", ADDITION, LABS / "addition/wrong/no_carry.asm", "--json").json["submissions"]
+    words = shlex.split(submission["tests"][1]["message"].split("\n")[-1])
+    assert words[:2] == ["sim51", "debug"]
+    report = cli("run", *words[2:], "--json").json
+    assert (report["stop"], report["ram"][0x60:0x66]) == ("returned", [0x12, 0xFF, 0, 1, 0x12, 0])
+
+
+def test_the_graders_own_fault_is_an_error_and_touches_no_one_else(monkeypatch):
+    real = marking.fingerprint
+    monkeypatch.setattr(
+        marking,
+        "fingerprint",
+        lambda program, template: 1 / ("hard" not in program.name) and real(program, template),
+    )
+    with ThreadPoolExecutor(2) as executor:
+        _, broken, other = grade(ADDITION, sorted((LABS / "addition/wrong").iterdir()), executor=executor)
+    assert ({test.status for test in broken.tests}, broken.needs_attention, other.score) == (
+        {"error"},
+        True,
+        2,
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "words"),
+    [
+        ("name = 'b'\nexpct = { A = 1 }", 6, "test 2, expct: there is no such key. Did you mean expect?"),
+        ("name = 'b'\nexpect = { lcd_contain = 'x' }", 6, "Did you mean lcd_contains?"),
+        ("name = 'b'\nexpect = { A = 300 }", 6, "0 to 255"),
+        ("name = 'b'\nfor = 2\nmax_code = 1", 6, "a time with its unit"),
+        ("name = 'b'\nneeds = 'aa'\nmax_code = 1", 6, "Did you mean a?"),
+        ("name = 'b'\nforbid = 'lcd-busy'", 6, "there is no code"),
+        ("name = 'b'\nmax_code = 1\nat = { time = '1s', SW9 = 'on' }", 7, "no input 'SW9'"),
+        ("name = 'b'\ncompare = { A = 1 }", 6, "needs the lab's solution"),
+        ("name = 'b'", 5, "checks nothing"),
+        ("name = 'a'\nmax_code = 1", 5, "another test has this name"),
+    ],
+)
+def test_a_wrong_lab_names_the_line_and_the_key(text, line, words, tmp_path):
+    (tmp_path / "lab.toml").write_text(f"[[test]]\nname = 'a'\nexpect = {{ A = 1 }}\n[[test]]\n{text}")
+    with pytest.raises(InputError) as caught:
+        load_lab(tmp_path / "lab.toml")
+    [diagnostic] = caught.value.diagnostics
+    assert (diagnostic.line, words in diagnostic.message) == (line, True)
+
+
+def test_lab_new_works_and_lab_check_finds_unfair_tests(cli):
+    assert (cli("lab", "new", "mine").status, cli("lab", "check", "mine/lab.toml").status) == (0, 0)
+    extra = "[[test]]\nname = 'free'\nexpect = { B = 0 }\n[[test]]\nname = 'impossible'\nexpect = { B = 9 }"
+    Path("mine/lab.toml").write_text(ADDITION.read_text() + extra)
+    status, _, err = cli("lab", "check", "mine/lab.toml")
+    assert (status, "an empty program passes" in err, "the solution fails" in err) == (1, True, True)
