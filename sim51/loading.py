@@ -2,19 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import asm
+from asm.diagnostics import input_error
 
 HEX_SUFFIXES = (".hex", ".ihx", ".ihex")
 
 
-def load_program(files: Sequence[str | PathLike[str]], **options: Any) -> asm.Program:
-    """Assembly sources, or one Intel HEX file. The keywords are the assembler's."""
-    paths = [Path(file) for file in files]
-    if paths[0].suffix.lower() in HEX_SUFFIXES and len(paths) == 1:
+def load_program(
+    files: Sequence[str | PathLike[str]],
+    *,
+    dialect: str | None = None,
+    include_dirs: Sequence[Path] = (),
+    defines: Mapping[str, str | int] | None = None,
+    allowed_dirs: Sequence[Path] | None = None,
+) -> asm.Program:
+    """Assembly sources, C sources, one Keil project or one hex file. `allowed_dirs` confines includes."""
+    paths, defines = [Path(file) for file in files], dict(defines or {})
+    if len(paths) == 1 and paths[0].suffix.lower() in HEX_SUFFIXES:
         return asm.load_hex(paths[0])
-    return asm.assemble_file(*paths, **options)
+    if len(paths) == 1 and paths[0].suffix.lower() == ".uvproj":
+        from sim51.keil_c.project import read_project
+
+        project = read_project(paths[0], allowed_dirs)
+        paths, include_dirs, defines = (
+            project.sources,
+            [*project.include_dirs, *include_dirs],
+            {**project.defines, **defines},
+        )
+    in_c = [path.suffix.lower() in (".c", ".h") for path in paths]
+    if not any(in_c):
+        return asm.assemble_file(
+            *paths, dialect=dialect, include_dirs=include_dirs, defines=defines, allowed_dirs=allowed_dirs
+        )
+    if not all(in_c):
+        message = f"{paths[in_c.index(False)].name} is not C, and C cannot be linked with assembly here"
+        raise input_error(
+            "bad-project", message, "Build it in Keil, and run its .hex.", asm.Place(str(files[0]))
+        )
+    from sim51.keil_c.building import compile_c
+
+    return compile_c(paths, include_dirs, defines, allowed_dirs)

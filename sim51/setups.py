@@ -80,6 +80,9 @@ class Setup:
         with option("--timing"):
             timing = parse_choice(self.timing, TIMINGS)
         machine = Machine(program, board, timing=timing, seed=self.seed, ignore=self.ignored_codes())
+        if (self.assignments or self.call) and program.is_compiled and "MAIN" in program.symbols:
+            machine.run(until="main")  # C's start-up code would wipe what is set before it
+            machine.stop = None
         with option("--set"):
             for assignment in self.assignments:
                 machine.write(*parse_assignment(assignment))
@@ -95,10 +98,6 @@ class Setup:
                 machine.type(parse_text(self.serial_in))
         if self.call:
             with option("--call"):
-                if program.is_compiled and "MAIN" in program.symbols and self.call.upper() != "MAIN":
-                    machine.run(until="main")  # C's start-up code has to set the variables up first
-                    for assignment in self.assignments:
-                        machine.write(*parse_assignment(assignment))
                 machine.enter(self.call)
         return machine
 

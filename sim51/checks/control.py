@@ -123,6 +123,11 @@ def _a_handler_may_help(machine: Machine) -> bool:
 
 def _why_never(machine: Machine, bit: int, wants_one: bool) -> tuple[str, str] | None:
     uart = machine.chip.uart
+    if machine.chip.interrupts.in_service and (bit < 0x80 or not wants_one):
+        return (
+            "an interrupt was entered and has not returned",
+            "Does its vector hold a handler that ends in RETI?",
+        )
     if bit < 0x80 or (not wants_one and bit in (*_TIMER_FLAGS, BITS["TI"], BITS["RI"])):
         return (
             "no interrupt can happen, and nothing else changes it",

@@ -138,7 +138,7 @@ def _readings(words: list[int], named: set[int | None], program: Program) -> Ite
 
 def _score(wiring: Wiring, pulses: list[int], values: list[int]) -> _Reading | None:
     lcd, high, kinds = Controller(), None, set()
-    text = junk = 0
+    text = junk = first_word = 0
     starts: set[int] = set()
     last_command, is_narrow = -1, len(wiring.data) == 4
     for index, (word, value) in enumerate(zip(pulses, values, strict=True)):
@@ -146,10 +146,11 @@ def _score(wiring: Wiring, pulses: list[int], values: list[int]) -> _Reading | N
             return None
         byte = value << 4 | 0x0F if is_narrow else value
         if not lcd.eight_bit and high is None:
-            high = byte & 0xF0
+            high, first_word = byte & 0xF0, word
             continue
         if high is not None:
             byte, high = high | byte >> 4, None
+            junk += (first_word ^ word) >> (wiring.rs or 0) & 1
         is_stray = index == 0 and byte in (0x00, 0x0F, 0xFF)
         if is_stray or (wiring.rw is not None and word >> wiring.rw & 1):
             continue
@@ -167,7 +168,8 @@ def _score(wiring: Wiring, pulses: list[int], values: list[int]) -> _Reading | N
             lcd.execute(byte)
             last_command = byte
     kinds.discard(None)
-    if not kinds & {"function", "on"} or len(kinds) + 2 * (text > 0) < 3 or junk > 2 + text / 2:
+    is_set_up = kinds >= {"function", "on"} or (kinds & {"function", "on"} and text > 0 and not junk)
+    if not is_set_up or len(kinds) + 2 * (text > 0) < 3 or junk > 2 + text / 2:
         return None
     size = "20x4" if starts & {0x94, 0xD4} else "16x4" if starts & {0x90} and starts & {0xD0} else "16x2"
     return _Reading(3 * len(kinds) + min(text, 40) - 2 * junk, wiring._replace(size=size))

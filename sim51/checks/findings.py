@@ -25,6 +25,7 @@ _SCRAMBLED |= {"lcd-text-in-cgram", "lcd-nibble-phase", "lcd-bus-width"}
 _ASTRAY = {"runs-off-end", "runs-into-gap", "runs-into-data", "return-without-call", "unwritten-memory"}
 _ASTRAY |= {"stack-unbalanced", "return-address-overwritten", "missing-sfr", "reserved-opcode"}
 _STACK_DAMAGE = _ASTRAY | {"stack-overflow", "stack-over-variables", "stack-in-register-bank", "missing-ram"}
+_OVERRUNS = {"stack-overflow", "stack-over-variables", "return-address-overwritten"}
 
 # What each finding can lead to, with the deepest causes first.
 CAUSES: dict[str, Collection[str]] = {
@@ -43,6 +44,7 @@ CAUSES: dict[str, Collection[str]] = {
     "sfr-used-as-ram": _STACK_DAMAGE,
     "call-as-loop": _STACK_DAMAGE,
     "stack-unbalanced": _STACK_DAMAGE | {"call-as-loop"},
+    "unwritten-memory": {"division-by-zero", "lcd-raw-number", *_OVERRUNS},
     "stack-overflow": _STACK_DAMAGE,
     "stack-in-register-bank": _ASTRAY | {"stack-over-variables"},
     "stack-over-variables": _ASTRAY,

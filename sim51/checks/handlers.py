@@ -9,7 +9,7 @@ from asm.names import hex_literal
 from sim51.checks import flow
 from sim51.checks.findings import Finding
 from sim51.checks.watcher import AT_THE_END, Watcher
-from sim51.chip.interrupts import SOURCES, Source
+from sim51.chip.interrupts import SOURCES, TIMER2, Source
 from sim51.cpu.cells import ACC, CARRY, DPH, DPL, PSW
 from sim51.cpu.translator import instruction_at
 from sim51.machine import Machine
@@ -101,6 +101,8 @@ class HandlerChecks(Watcher):
     def findings(self, is_over: bool) -> Iterator[Finding]:
         yield from self.found.values()
         waiting = self._machine.chip.interrupts.enabled & ~self.taken
+        if self._machine.read("T2MOD.1"):  # as a clock output, timer 2 never interrupts
+            waiting &= ~TIMER2.bit
         for source in SOURCES if not self._machine.program.is_compiled else ():
             if waiting & source.bit and (finding := self._no_handler(source, AT_THE_END)):
                 yield finding

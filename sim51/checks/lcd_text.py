@@ -114,6 +114,8 @@ class LcdTextChecks(Watcher):
 
     def _character(self, transfer: Transfer, controller: Controller) -> None:
         value, address, panel = transfer.value, transfer.address, self._display.lcd.panel
+        if value == 0x20 and self.hidden and self.hidden.count == len(self.hidden_text.replace(" ", "")):
+            self.hidden_text = (self.hidden_text + " ")[:_MAX_QUOTED]
         if value == 0x20 or (value in (0x00, 0x0F, 0xFF) and self.transfers == 1):
             return  # a space hides nothing, and the other is E falling from its level at reset
         if self.bad_address:
@@ -151,7 +153,7 @@ class LcdTextChecks(Watcher):
             )
             self.hidden = self._here("lcd-text-hidden", f"at address {transfer.address:02X}h", hint)
             self.hidden.count = 0
-        if self.hidden.count == len(self.hidden_text) == len(self.unseen) - 1 < _MAX_QUOTED:
+        if self.hidden.count == len(self.unseen) - 1 and len(self.hidden_text) < _MAX_QUOTED:
             self.hidden_text += chr(transfer.value) if 0x20 <= transfer.value < 0x7F else "?"
         self.hidden.count += 1
 
@@ -185,10 +187,11 @@ class LcdTextChecks(Watcher):
             yield replace(self.unlit, time=AT_THE_END)
         if self.hidden and (not self.has_shifted or (is_parked and self.unseen)):
             message = (
-                f"{self.hidden_text!r} is written beyond the edge of the screen, {self.hidden.message}, "
+                f"{self.hidden_text.strip()!r} is written beyond the edge of the screen, "
+                f"{self.hidden.message}, "
                 "and is never shifted into view"
             )
-            yield replace(self.hidden, message=message)
+            yield replace(self.hidden, message=message, count=1)
         if is_parked and controller.in_cgram and self.cgram_run > 8 and self.cgram_run % 8 and not self.found:
             message = (
                 "the LCD still points into CGRAM, so the last bytes changed a custom character, "

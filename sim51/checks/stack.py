@@ -15,6 +15,8 @@ from sim51.cpu.translator import instruction_at
 from sim51.machine import Machine
 
 _MOVE_THE_STACK = "Move the stack at the start of the program: MOV SP,#{}."
+_RAN_ON = "Did the main program run on into a subroutine? End it with SJMP $, and enter routines with CALL."
+_MAIN_RETURNED = "In C, main must never return. End it with while (1);"
 _DEEP_RECURSION = 24
 _POPS_APART_BYTES = 24
 
@@ -23,6 +25,7 @@ class StackChecks(Watcher):
     def __init__(self, machine: Machine) -> None:
         super().__init__(machine)
         self.first_reached: dict[int, tuple[int, int]] = {}  # for each stack byte: by which instruction, when
+        self.is_ram_filled = False
         self.other_pops: list[tuple[int, int, int]] = []  # where, what was pushed, and what was popped
         self.banks: dict[int, tuple[int, int, int]] = {}  # for each bank: where, when, and the stack's base
         machine.chip.bus.on_fact.append(self._fact)
@@ -35,6 +38,10 @@ class StackChecks(Watcher):
         numbers = [detail for detail in fact.details if isinstance(detail, int)]
         if fact.kind == "stack-peak":
             self._grew(fact.address, *numbers)
+        elif fact.kind == "stack-moved":
+            # A pattern that fills all the RAM above the new stack is not data.
+            above = self._cpu.cells[numbers[0] + 1 : 0xFF]
+            self.is_ram_filled = all(isinstance(cell, int) for cell in above)
         elif fact.kind == "odd-return":
             self._odd_return(fact.address, *numbers)
         elif fact.kind == "other-pop" and numbers[0] <= PUSHED and not self._machine.program.is_compiled:
@@ -43,10 +50,7 @@ class StackChecks(Watcher):
             self.banks.setdefault(numbers[0], (fact.address, self._machine.clock.now, numbers[1]))
         elif fact.kind == "empty-stack":
             name = instruction_at(self._cpu.code, fact.address).form.mnemonic
-            hint = (
-                "Did the main program run on into a subroutine? End it with SJMP $, "
-                "and enter routines with CALL."
-            )
+            hint = _MAIN_RETURNED if self._machine.program.is_compiled else _RAN_ON
             self._add(
                 "return-without-call",
                 fact.address,
@@ -62,7 +66,12 @@ class StackChecks(Watcher):
             hint = "Every PUSH needs its POP and every CALL its RET. If they pair up, start the stack lower."
             self._note_call_loop(_DEEP_RECURSION // 6)
             self._add("stack-overflow", here, message, hint, with_callers=False)
-        elif old > 0 and not was_stack and not any(code == "stack-over-variables" for code, _ in self.found):
+        elif (
+            old > 0
+            and not was_stack
+            and not self.is_ram_filled
+            and not any(code == "stack-over-variables" for code, _ in self.found)
+        ):
             self._note_call_loop(_DEEP_RECURSION)
             message = f"the stack grows over the data at {hex_literal(top)}"
             self._add("stack-over-variables", here, message, self._advice, with_callers=False)
@@ -103,6 +112,10 @@ class StackChecks(Watcher):
                     f"so this {goes}"
                 )
                 self._add("return-address-overwritten", here, message, self._advice)
+        elif program.is_compiled and frame == below == NOTHING and cells[SP] <= self._cpu.stack_base:
+            self._add(
+                "return-without-call", here, f"there is no call to return to, so this {goes}", _MAIN_RETURNED
+            )
         elif not (
             self._is_instruction(target)
             and (
@@ -175,13 +188,16 @@ class StackChecks(Watcher):
 
     def _variables_in_stack(self, stack: set[int]) -> Iterator[Finding]:
         for instruction in flow.executed(self._machine):
-            if shared := stack.intersection(flow.bytes_named(instruction)):
+            # A byte that is only read is the stack being looked at, not a variable.
+            if shared := stack.intersection(
+                flow.bytes_named(instruction) if flow.destination(instruction) else ()
+            ):
                 top = min(shared)
                 pusher, pushed_time = self.first_reached[top]
                 message = (
                     f"{hex_literal(top)} is used as a variable, "
                     f"but the stack reaches it at {self._where(pusher)}"
                 )
-                time = min(pushed_time, self._cpu.visited[instruction.address])
+                time = max(pushed_time, self._cpu.visited[instruction.address])
                 yield Finding("stack-over-variables", instruction.address, message, self._advice, time)
                 return

@@ -292,6 +292,8 @@ class Cpu:
         cells[SP] = value
         if is_new_stack:
             self.stack_base = cells[STACK_PEAK] = value
+            if value != RESET_SP:
+                self.report("stack-moved", self.acting, value)
 
     def _stack_grows(self, here: int, top: int) -> None:
         old = self.cells[top]

@@ -95,10 +95,11 @@ def test_folders_with_keil_clutter_and_ambiguity(tmp_path):
 
 
 def test_a_hex_submission_fails_only_the_tests_that_need_labels(cli):
+    by_address = "[[test]]\nname='a'\nset={'60h'=[0,1,0,2]}\nexpect={'65h'=3}\n"
     lay_out(
         {
             "a.asm": GOOD,
-            "lab.toml": "[[test]]\nname='a'\nset={'60h'=[0,1,0,2]}\nexpect={'65h'=3}\n[[test]]\nname='b'\ncall='ADD16'\nmax_code=99",
+            "lab.toml": by_address + "[[test]]\nname='b'\ncall='ADD16'\nmax_code=99",
         }
     )
     cli("asm", "a.asm")

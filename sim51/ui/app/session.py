@@ -50,6 +50,8 @@ class Session:
 
     def _load(self, machine: Machine) -> None:
         self.machine, self.debugger = machine, Debugger(machine)
+        if machine.program.is_compiled and "MAIN" in machine.program.symbols and machine.cycles == 0:
+            self.debugger.run(until="main")
         self.commands, self.source = Commands(self.debugger), SourceView(machine.program)
         self.variables, self.before = variables_of(machine), Before.of(machine)
         self._saved = self._stamps([machine.program.name, *machine.program.sources])

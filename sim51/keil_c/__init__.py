@@ -1,0 +1,1 @@
+"""Builds programs written for Keil C51 with SDCC."""

@@ -1,0 +1,57 @@
+"""Reads lines and global variables from SDCC's .cdb file."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+from intelhex import IntelHex
+
+from asm import Place, Symbol
+from asm.program import Item
+
+_LINE = re.compile(r"^L:C\$([^$]+)\$(\d+)\$[^:]*:([0-9A-F]+)$", re.M)
+_FUNCTION_END = re.compile(r"^L:X[^:]*:([0-9A-F]+)$", re.M)
+_ADDRESS = re.compile(r"^L:((?:G|F\w+)\$\w+)\$[^:]*:([0-9A-F]+)$", re.M)
+_SYMBOL = re.compile(r"^S:((?:G|F(?!stdio)\w+)\$(\w+))\$[^(]*\(\{(\d+)\}([^:]*):([SU])\),([A-Z])", re.M)
+_KINDS = {"C": "code", "D": "code", "E": "idata", "G": "idata", "F": "xdata", "H": "bit", "J": "bit"}
+_TYPES = {
+    "SC": "char",
+    "SI": "int",
+    "SS": "int",
+    "SL": "long",
+    "SF": "float",
+    "SB": "bit",
+    "SX": "sbit",
+    "ST": "struct",
+}
+
+
+def read_items(cdb: str, image: IntelHex, place_of: Callable[[str, int], Place | None]) -> Iterator[Item]:
+    starts: dict[int, Place | None] = {int(end, 16) + 1: None for end in _FUNCTION_END.findall(cdb)}
+    starts |= {int(address, 16): place_of(file, int(line)) for file, line, address in _LINE.findall(cdb)}
+    for start, end in pairwise(sorted(starts)):
+        if place := starts[start]:
+            yield Item(start, bytes(image.tobinarray(start, end - 1)), place, True)
+
+
+def read_symbols(cdb: str) -> dict[str, Symbol]:
+    addresses = {key: int(address, 16) for key, address in _ADDRESS.findall(cdb)}
+    symbols: dict[str, Symbol] = {}
+    for key, name, size, chain, sign, space in _SYMBOL.findall(cdb):
+        if key not in addresses or space not in _KINDS:
+            continue
+        *declarators, base = chain.split(",")
+        count = 1
+        for length in re.findall(r"DA(\d+)", chain):
+            count *= int(length)
+        is_pointer = any(not each.startswith(("DA", "DF")) for each in declarators)
+        is_integer = base[:2] in ("SC", "SI", "SS", "SL")
+        spelt = "unsigned " * (sign == "U" and is_integer) + _TYPES.get(base[:2], "void") + " *" * is_pointer
+        width = 1 if base[:2] == "ST" or "DF" in declarators else max(int(size) // max(count, 1), 1)
+        spelt += f"[{count}]" * ("DA" in chain)
+        symbols.setdefault(
+            name.upper(), Symbol(name, addresses[key], _KINDS[space], None, int(size), width, spelt)
+        )
+    return symbols

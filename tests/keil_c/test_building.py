@@ -1,0 +1,208 @@
+from pathlib import Path
+
+import pytest
+
+from asm import InputError
+from sim51 import Machine, load_program
+from sim51.debug import Debugger
+from sim51.grade import grade
+from sim51.grade.review import check_lab
+from tests.support import PROGRAMS, build, needs
+
+pytestmark = needs("sdcc")
+HEADER = "#include <AT89C5131.H>\n"
+
+
+def written(folder, files):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_text(text, encoding="utf-8")
+    return [folder / name for name in files if name.endswith(".c")]
+
+
+def ran(folder, text, duration="1s", **others):
+    machine = Machine(load_program(written(folder, {"main.c": HEADER + text, **others})))
+    machine.run(duration)
+    return machine
+
+
+def warnings(machine):
+    return [each for each in machine.diagnostics() if each.severity != "note"]
+
+
+def test_keils_keywords(tmp_path):
+    text = """#include <intrins.h>
+        #include <absacc.h>
+        #define PORT P1
+        sfr MINE = 0xB0; sbit LED = PORT ^ 4; sbit OWN = MINE^5; sbit RAW = 0xB6; sfr16 RELOAD = 0xCA;
+        unsigned char bdata flags; sbit third = flags^2;
+        unsigned char code table[] = "code bit data"; /* interrupt 1 */
+        unsigned char xdata far_byte _at_ 0x123;
+        idata char negative = -1; bit ready; unsigned char T1, result[4];
+        void main() {
+            LED = OWN = RAW = 0; third = 1; ready = negative < 0; RELOAD = 0x1234; T1 = 9;
+            far_byte = table[5]; XBYTE[7] = _crol_(0x81, 1); _nop_();
+            result[0] = _testbit_(ready); result[1] = ready;
+            while (1);
+        }"""
+    machine = ran(tmp_path, text)
+    expected = {
+        "P1": 0xEF,
+        "P3": 0x9F,
+        "flags": 4,
+        "RCAP2H": 0x12,
+        "xram:123h": ord("b"),
+        "xram:7": 3,
+        "result": 1,
+        "result+1": 0,
+        "T1": 9,
+    }
+    assert ({name: machine.read(name) for name in expected}, warnings(machine)) == (expected, [])
+
+
+def test_handlers_with_bare_prototypes_in_other_files_and_plain_flags(tmp_path):
+    main = """void first(void); extern unsigned int ticks; bit done;
+        void main(void) { TMOD = 0x22; IEN0 = 0x8A; TR0 = TR1 = 1;
+            while (!done); while (ticks < 300); EA = 0; while (1); }
+        void first(void) interrupt 1 using 2 { done = 1; }"""
+    machine = ran(
+        tmp_path, main, **{"other.c": "unsigned int ticks;\nvoid second() interrupt 3 { ticks++; }"}
+    )
+    assert (machine.stop, machine.read("ticks"), warnings(machine)) == ("halted", 300, [])
+
+
+def test_stdio_is_keils(tmp_path):
+    text = r"""#include <stdio.h>
+        char text[20];
+        void main(void) {
+            char small_one = -5;
+            SCON = 0x52; TMOD = 0x20; TH1 = TL1 = -1; TR1 = 1;
+            sprintf(text, "%3bd|%02bX", small_one, (unsigned char)200);
+            printf("%s|%-4u|%ld|%.2f|%c%%\n", text, 65535u, -70000L, 3.14159, 'x');
+            while (1);
+        }"""
+    assert ran(tmp_path, text).serial == " -5|C8|65535|-70000|3.14|x%\r\n"
+
+
+def test_a_larger_model_when_ram_runs_out_and_keils_loose_pointers(tmp_path):
+    text = """char first(char *text); unsigned char big[300];
+        char first(unsigned char *text) { return *text; }
+        void main(void) { big[0] = 7; big[299] = first(&big); while (1); }"""
+    assert ran(tmp_path, text).read("big+299") == 7
+
+
+@pytest.mark.parametrize("bound", [5, 382, 1275])
+def test_the_usual_delay_loop_takes_keils_cycles(bound, tmp_path):
+    """The assembly is the shape that Keil gives this loop, read from its hex files."""
+    keil = build(
+        f"CLR A | MOV R3,A | MOV R2,A | L: INC R3 | CJNE R3,#0,T | INC R2"
+        f" | T: CJNE R2,#HIGH {bound},L | CJNE R3,#LOW {bound},L | SJMP $"
+    )
+    keil.run()
+    text = (
+        HEADER + f"void main(void) {{ int j; P1_4 = 0; for (j = 0; j < {bound}; j++); P1_4 = 1; while (1); }}"
+    )
+    machine = Machine(load_program(written(tmp_path, {"main.c": text})))
+    machine.measure("P1.4")
+    machine.run()
+    assert round(machine.measurements["P1.4"]["low"] * 2e6) - 1 == keil.cycles
+
+
+def test_other_delay_loops_are_kept(tmp_path):
+    assert ran(tmp_path, "void main(void) { unsigned int n = 5000; while (n--); while (1); }").cycles > 10_000
+
+
+def test_a_project_with_include_paths_defines_and_other_letter_cases(tmp_path):
+    listed = "".join(
+        f"<File><FileType>{kind}</FileType><FilePath>{path}</FilePath></File>"
+        for kind, path in ((2, r".\STARTUP.A51"), (1, r".\Src\MAIN.c"))
+    )
+    options = "<IncludePath>.\\inc</IncludePath><Define>N=6</Define>"
+    files = {
+        "p.uvproj": f"<Project><Target>{options}{listed}</Target></Project>",
+        "src/main.c": '#include "Value.H"\nchar x;\nvoid main(void) { x = N + M; while (1); }',
+        "inc/value.h": "#define M 1",
+    }
+    written(tmp_path, files)
+    machine = Machine(tmp_path / "p.uvproj")
+    assert (machine.run(), machine.read("x")) == ("halted", 7)
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "words"),
+    [
+        ("void main(void) {\n/* two\nlines */\n  y = 1;\n}", 5, "'y'"),
+        ("void main(void) {\n  P1 = 1\n  P2 = 2;\n}", 4, "syntax error"),
+        ('\n#include "nowhere.h"\nvoid main(void) {}', 3, "nowhere.h"),
+        ("void f(void);\nvoid main(void) { f(); }", 2, "never defined"),
+        ("sbit X = NOPE^1;\nvoid main(void) {}", 2, "not an sfr"),
+    ],
+)
+def test_errors_are_on_the_students_own_lines(text, line, words, tmp_path):
+    with pytest.raises(InputError) as caught:
+        ran(tmp_path, text)
+    [error] = caught.value.diagnostics
+    assert (Path(error.file).name, error.line, words in error.message) == ("main.c", line, True)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        '#include "{}"',
+        '#define NAME "{}"\n#include NAME',
+        '#inc\\\nlude "{}"',
+        'void f() {{ __asm__(".include /{}/"); }}',
+    ],
+)
+def test_includes_are_confined(line, tmp_path):
+    [secret] = written(tmp_path, {"secret.c": "the answer"})
+    sources = written(tmp_path, {"own/main.c": line.format(secret.as_posix()) + "\nvoid main(void) {}"})
+    with pytest.raises(InputError) as caught:
+        load_program(sources, allowed_dirs=[tmp_path / "own"])
+    assert "answer" not in str(caught.value)
+    assert caught.value.diagnostics[0].code in ("include-outside", "c-error")
+
+
+def test_without_sdcc_it_says_how_to_get_it(cli, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    status, _, err = cli("run", PROGRAMS / "c/counter.c")
+    assert (status, all(system in err for system in ("Ubuntu", "macOS", "Windows"))) == (1, True)
+
+
+def test_warnings_point_at_c_lines(tmp_path):
+    text = '#include "lcd.h"\nvoid main(void) {\n lcd_init();\n lcd_write(5);\n while (1);\n}'
+    [warning] = warnings(ran(tmp_path, text, **{"lcd.h": (PROGRAMS / "c/lcd.h").read_text()}))
+    assert (warning.place.text.strip(), warning.notes[0].place.line) == ("LCD_E = 0;", 5)
+
+
+def test_the_debugger_steps_by_line_and_knows_globals():
+    machine = Machine(PROGRAMS / "c/counter.c")
+    debugger, lines = Debugger(machine), []
+    debugger.run(until="main")
+    for move in [debugger.step_over] * 6 + [debugger.step_back]:
+        move()
+        lines.append(machine.program.place_of(machine.pc).line)
+    count = machine.program.symbols["COUNT"]
+    assert (lines[:6], count.type, machine.describe(count)) == ([10, 12, 13, 14, 15, 12], "unsigned int", "1")
+
+
+@pytest.mark.parametrize(
+    ("name", "rows"),
+    [
+        ("character_set", ["⓪①②③④⑤⑥⑦" * 2, "0123456789:;<=>?"]),
+        ("counter", ["Counter", "0002.0"]),
+        ("clock", ["Clock", "00:01.9"]),
+    ],
+)
+def test_the_examples(name, rows):
+    machine = Machine(PROGRAMS / f"c/{name}.c")
+    machine.measure("P1.7")
+    machine.run("2s")
+    assert ([row.rstrip() for row in machine.rows], warnings(machine)) == (rows, [])
+    assert name != "clock" or machine.measurements["P1.7"]["high"] == pytest.approx(0.1, rel=0.001)
+
+
+def test_the_example_lab():
+    lab = PROGRAMS / "labs/c_average"
+    [result] = grade(check_lab(lab / "lab.toml"), [lab / "wrong/overflows.c"])
+    assert [test.status for test in result.tests] == ["passed", "failed"]
