@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from sim51.machine import Machine
 
 _SLICE_SECONDS = 0.04  # of real time
+_MOST_CLOCKS_PER_SECOND = 300_000_000
 
 
 @contextmanager
@@ -34,7 +35,7 @@ class Slicer:
         self._machine, self._seconds = machine, seconds
         self._clocks = 20_000
         # A delay loop takes no real time, but the work after it may. This bounds the surprise.
-        self._most_clocks = 6_000_000
+        self._most_clocks = int(seconds * _MOST_CLOCKS_PER_SECOND)
 
     def run(self, end: int, run_to: Callable[[int], str]) -> str:
         clock = self._machine.clock

@@ -60,7 +60,11 @@ class Display(Part):
         transfer = lcd.set_pins(self.now_ns, e=e, rs=rs, rw=rw, data=data)
         if transfer is None:
             return
-        if not transfer.rw and (codes := lcd.panel.codes(lcd.controller)) != self.codes:
+        if (
+            not transfer.rw
+            and (transfer.rs or transfer.value < 0x40)
+            and (codes := lcd.panel.codes(lcd.controller)) != self.codes
+        ):
             if transfer.time_ns - self.changed_ns >= READABLE_NS:
                 self.past += self._present_screen()
             self.codes, self.changed_ns = codes, transfer.time_ns
@@ -78,13 +82,14 @@ class PinDisplay(Display):
         self._unwired_bits = 8 - len(wiring.data)
         in_a_row = wiring.data == tuple(range(wiring.data[0], wiring.data[0] + len(wiring.data)))
         self._first_pin = wiring.data[0] if in_a_row else None
+        self._is_strict = timing == "strict"
         self.is_driving = False
 
     def start(self) -> None:
         self._pins.pull_up(self._data | self._rs | self._rw)  # the HD44780's own, which E lacks
         if self._rw:
             self._expect_reads(1 << self._wiring.data[-1])
-        self.watch(self._e | self._rs | self._rw | (self._data if self.lcd.timing == "strict" else 0))
+        self.watch(self._e | self._rs | self._rw | self._data * self._is_strict)
         levels = self._pins.levels()
         self.pins_changed(levels, levels)
 
@@ -107,10 +112,15 @@ class PinDisplay(Display):
 
     def pins_changed(self, before: int, after: int) -> None:
         e, rw = after & self._e, after & self._rw
-        if not (e or before & self._e or self.lcd.timing == "strict"):
+        if not (e or before & self._e or self._is_strict):
             return
-        self.lcd.data = self.bus_byte(before)  # changes of the data pins alone are not watched
-        self._set_pins(e and 1, after & self._rs and 1, rw and 1, self.bus_byte(after))
+        if not (before & self._e or rw or self._is_strict):  # the start of a write, which does nothing yet
+            self.lcd.e, self.lcd.rs, self.lcd.rw = 1, after & self._rs and 1, 0
+            return
+        data = self.lcd.data = self.bus_byte(before)  # changes of the data pins alone are not watched
+        if (before ^ after) & self._data:
+            data = self.bus_byte(after)
+        self._set_pins(e and 1, after & self._rs and 1, rw and 1, data)
         if self.is_driving or (e and rw):
             self.wake()
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from asm import Program
 from asm.disassembler import sweep
-from lcd_periph import Controller
+from lcd_periph import Controller, Transfer
 from sim51.board.description import BUILT_IN, Board, load_board
 from sim51.board.wiring import Wiring
 from sim51.checks import flow
@@ -23,6 +23,7 @@ from sim51.machine import Machine
 from sim51.notation import mask_of, pin_of_bit
 
 _TRIAL_SLICES = (0.02,) * 10 + (0.1,) * 8 + (0.5,) * 10  # seconds
+_SHORT_CUT_CYCLES = 20_000
 _MAX_WRITES = 6000
 _MAX_PULSES = 400
 _PINS = range(32)
@@ -39,7 +40,7 @@ class _Reading(NamedTuple):
 
 def detect_board(program: Program, chip: str | None = None) -> Board | None:
     """The board that the program seems to be written for, or None if that is the Pt-51 or it has no LCD."""
-    if not _writes_enough_pins(program):
+    if not _writes_enough_pins(program) or _drives_the_pt51(program):
         return None
     machine = Machine(program, load_board("bare").changed(chip=chip or "8052", clock="11.0592MHz"))
     words = _trial(machine)
@@ -68,6 +69,19 @@ def _writes_enough_pins(program: Program) -> bool:
     written = {flow.destination(instruction) for _, _, instruction in sweep(program.image) if instruction}
     pins = {pin_of_bit(each[1]) for each in written if each and each[0] == "bit"} - {None}
     return len(pins) >= 6 or any(("direct", port) in written for port in PORTS)
+
+
+def _drives_the_pt51(program: Program) -> bool:
+    """A short cut for the usual case: the display is turned on, and then given a letter."""
+    machine = Machine(program, load_board("pt51"))
+
+    def look(transfer: Transfer) -> None:
+        if transfer.rs and not transfer.rw and "".join(machine.rows).strip().isalnum():
+            machine.cpu.stop("text")
+
+    if machine.display:
+        machine.display.listen(look)
+    return machine.run_to(12 * _SHORT_CUT_CYCLES) == "text"
 
 
 def _trial(machine: Machine) -> list[int]:

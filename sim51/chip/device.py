@@ -96,8 +96,12 @@ class Counter(Device):
         return self.reload + rest, self.overflows + 1 + laps
 
     def catch_up(self) -> None:
-        self.count, self.overflows = self.present()
-        self.since = self._clock.now
+        now, period = self._clock.now, self.period
+        if period:
+            self.count += now // period - self.since // period
+        self.since = now
+        if self.count >= self.top:
+            self.count, self.overflows = self.present()
 
     def time_of_overflow(self, number: int) -> int:
         if number <= self.overflows:

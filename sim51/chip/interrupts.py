@@ -62,11 +62,11 @@ class Interrupts(Device):
 
     def request(self, source: Source, is_raised: int) -> None:
         bit = source.bit
-        if bool(is_raised) == bool(self.requests & bit):
+        if (not is_raised) is (not self.requests & bit):
             return
         self.requests ^= bit
         self.pollable_from[bit] = self._clock.now + self._cpu.clocks_per_cycle
-        if self.enabled & bit:
+        if self.enabled & bit and (is_raised or self.due != NEVER):
             self._plan()
 
     def enter(self) -> Source:
@@ -77,9 +77,9 @@ class Interrupts(Device):
                 for source in SOURCES:
                     if ready & source.bit and self.pollable_from[source.bit] <= now:
                         self.in_service.append(level + 1)
+                        self._plan()
                         if source.bit in self._on_entry:
                             self._on_entry[source.bit]()
-                        self._plan()
                         self._cpu.call(source.vector, is_interrupt=True)
                         self._clock.now = now + ENTRY_CYCLES * self._cpu.clocks_per_cycle
                         return source
@@ -88,7 +88,8 @@ class Interrupts(Device):
     def leave(self) -> None:
         del self.in_service[-1:]
         self.held_until = self._clock.now + 1
-        self._plan()
+        if self.requests & self.enabled:
+            self._plan()
 
     def _configure(self) -> None:
         def word(low: str, high: str) -> int:

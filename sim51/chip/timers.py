@@ -75,14 +75,22 @@ class Timer(Counter):
 
     def plan(self) -> None:
         # Once the flag is up, more overflows change nothing that is not worked out on demand.
-        waits = self.period and self.sets_flag and not self._cells[TCON] & self._flag
-        self._clock.schedule(self._slot, self.time_of_overflow(self.overflows + 1) if waits else NEVER)
+        period, time = self.period, NEVER
+        if period and self.sets_flag and not self._cells[TCON] & self._flag:
+            time = (self.since // period + self.top - self.count) * period
+        self._clock.schedule(self._slot, time)
         if self.followed_by:
             self._tell_followers()
 
     def wake(self) -> None:
         self._cells[TCON] |= self._flag
         self._interrupts.request(self._source, True)
+
+    def clear_flag(self) -> None:
+        self._cells[TCON] &= ~self._flag
+        self._interrupts.request(self._source, False)
+        self.catch_up()
+        self.plan()
 
     def edge(self) -> None:
         if self.counts_edges and self.count_edge():
@@ -107,8 +115,10 @@ class Timers(Device):
         chip.hook("TH1", timer1.write_high, timer1.high)
         chip.hook("TCON", self._write_tcon)
         self._after_write("TMOD", self._set_modes)
-        chip.interrupts.clear_on_entry(TIMER0, lambda: self._clear(TF0))
-        chip.interrupts.clear_on_entry(TIMER1, lambda: self._clear(TF1))
+        chip.interrupts.clear_on_entry(TIMER0, timer0.clear_flag)
+        chip.interrupts.clear_on_entry(
+            TIMER1, lambda: self._clear(TF1) if self._th0.period else timer1.clear_flag()
+        )
         chip.interrupts.clear_on_entry(INT0, lambda: self._clear(IE0))
         chip.interrupts.clear_on_entry(INT1, lambda: self._clear(IE1))
 

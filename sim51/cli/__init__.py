@@ -6,64 +6,41 @@ import json
 import os
 import sys
 from collections.abc import Sequence
-from typing import Annotated
 
-import typer
+import click
 
 from asm import Diagnostic, InputError
 from sim51.cli import assemble, debug, disassemble, examples, explain, grade, lab, run
 from sim51.notation import BadValue
 
-EXIT_BAD_INPUT, EXIT_BAD_USAGE = 1, 2
+EXIT_BAD_INPUT, EXIT_BAD_USAGE, EXIT_INTERRUPTED = 1, 2, 130
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
+
+@click.group(
+    commands=[each.command for each in (run, debug, grade, lab, assemble, disassemble, explain, examples)],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-app.command("run")(run.command)
-app.command("debug")(debug.command)
-app.command("grade")(grade.command)
-app.add_typer(lab.app, name="lab")
-app.command("asm")(assemble.command)
-app.command("disasm")(disassemble.command)
-app.command("explain")(explain.command)
-app.command("examples")(examples.command)
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
-
-        print(f"sim51 {version('sim51')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _top_level(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
-    ] = False,
-) -> None:
+@click.version_option(package_name="sim51", message="sim51 %(version)s")
+def _sim51() -> None:
     """Assemble, run, debug and grade 8051 programs on a simulated lab board."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    # With no arguments given here, Typer takes the process's own, and expands wildcards on Windows.
+    # With no arguments given here, Click takes the process's own, and expands wildcards on Windows.
     wants_json = "--json" in (sys.argv if arguments is None else arguments)
     try:
-        app(arguments, prog_name="sim51")
+        _sim51.main(arguments, prog_name="sim51", standalone_mode=False)
     except InputError as error:
         return _fail(error.diagnostics, EXIT_BAD_INPUT, wants_json)
     except BadValue as error:
         return _fail([Diagnostic("usage", "error", str(error))], EXIT_BAD_USAGE, wants_json)
-    except SystemExit as leaving:
-        if leaving.code == EXIT_BAD_USAGE and wants_json:  # Typer has explained it on standard error
-            message = getattr(leaving.__context__, "format_message", lambda: "wrong usage")()
-            return _fail([Diagnostic("usage", "error", message)], EXIT_BAD_USAGE, wants_json)
-        return int(leaving.code or 0)
+    except click.UsageError as error:
+        if wants_json:
+            return _fail([Diagnostic("usage", "error", error.format_message())], EXIT_BAD_USAGE, wants_json)
+        error.show()
+        return EXIT_BAD_USAGE
+    except click.Abort:
+        return EXIT_INTERRUPTED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0

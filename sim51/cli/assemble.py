@@ -1,27 +1,22 @@
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Any
+
+import click
 
 from sim51.cli import options
-from sim51.cli.options import option
+from sim51.cli.options import PATH, option
 
 
-def command(
-    files: options.Files,
-    output: Annotated[
-        Path | None, option("--output", "OUT.hex", "Where to write. Default: beside FILE.", "-o")
-    ] = None,
-    listing: Annotated[
-        Path | None, option("--listing", "OUT.lst", "Write addresses, bytes and symbols too.")
-    ] = None,
-    dialect: options.Dialect = None,
-    include_dirs: options.IncludeDirs = None,
-    defines: options.Defines = None,
-    ignore: options.Ignore = None,
-    as_json: options.Json = False,
-) -> None:
+@click.command("asm")
+@option("-o --output", "OUT.hex", "Where to write. Default: beside FILE.", type=PATH)
+@option("--listing", "OUT.lst", "Write addresses, bytes and symbols too.", type=PATH)
+@options.sources
+@options.ignore
+@options.as_json
+def command(output: Path | None, listing: Path | None, as_json: bool, **given: Any) -> None:
     """Assemble a program into Intel HEX."""
-    setup = options.setup_from(locals())
+    setup = options.setup_from(given)
     import asm
     from sim51.checks.findings import is_ignored
     from sim51.output import refuse_to_overwrite, write_together
@@ -29,6 +24,7 @@ def command(
     from sim51.ui.diagnostics import print_diagnostics
 
     ignored, program = setup.ignored_codes(), setup.sources.build()
+    files = setup.sources.files
     output = output or files[0].with_suffix(".hex")
     refuse_to_overwrite([output, listing], [*files, *program.sources])
     write_together({output: program.hex_text(), **({listing: asm.listing(program)} if listing else {})})

@@ -1,15 +1,14 @@
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
+
+from sim51.cli.options import PATH
 
 
-def command(
-    folder: Annotated[
-        Path | None, typer.Argument(metavar="[FOLDER]", help="Copy the examples into this folder.")
-    ] = None,
-) -> None:
-    """List the example programs and labs, or copy them."""
+@click.command("examples")
+@click.argument("folder", required=False, type=PATH)
+def command(folder: Path | None) -> None:
+    """List the example programs and labs, or copy them into FOLDER."""
     from asm.diagnostics import printable
     from sim51 import examples
     from sim51.ui.console import make_console

@@ -1,11 +1,9 @@
-from typing import Annotated
-
-import typer
+import click
 
 
-def command(
-    code: Annotated[str | None, typer.Argument(metavar="[CODE]", help="Such as lcd-rw-high.")] = None,
-) -> None:
+@click.command("explain")
+@click.argument("code", required=False)
+def command(code: str | None) -> None:
     """Explain an error or warning, with a wrong and a right example. With no code, list them."""
     from sim51.ui.explaining import print_codes, print_explanation
 

@@ -1,30 +1,22 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-import typer
+import click
 
 from sim51.cli import options
-from sim51.cli.options import option
+from sim51.cli.options import PATH, option, switch
 
 
-def command(
-    lab: Annotated[Path, typer.Argument(metavar="LAB.toml")],
-    submissions: Annotated[
-        list[Path], typer.Argument(metavar="SUBMISSION...", help="Files, folders or zips.")
-    ],
-    out: Annotated[
-        Path | None, option("--out", "DIR", "Write marks, feedback and a class report here.")
-    ] = None,
-    gradebook: Annotated[
-        Path | None, option("--gradebook", "FILE.csv", "Fill in a copy of a Moodle or Canvas sheet.")
-    ] = None,
-    column: Annotated[str | None, option("--column", "NAME", "The sheet's column for the marks.")] = None,
-    one_each: Annotated[
-        bool, typer.Option("--one-each", help="Take each folder or zip as one student's.")
-    ] = False,
-    as_json: options.Json = False,
-) -> None:
-    """Mark one submission or a whole class against a lab file."""
+@click.command("grade")
+@click.argument("lab", metavar="LAB.toml", type=PATH)
+@click.argument("submissions", metavar="SUBMISSION...", nargs=-1, required=True, type=PATH)
+@option("--out", "DIR", "Write marks, feedback and a class report here.", type=PATH)
+@option("--gradebook", "FILE.csv", "Fill in a copy of a Moodle or Canvas sheet.", type=PATH)
+@option("--column", "NAME", "The sheet's column for the marks.")
+@switch("--one-each", "Take each folder or zip as one student's.")
+@options.as_json
+def command(lab: Path, submissions: list[Path], **given: Any) -> None:
+    """Mark files, folders or zips against a lab file."""
     from sim51.ui.grades import grade_class
 
-    grade_class(lab, submissions, out, gradebook, column, one_each=one_each, as_json=as_json)
+    grade_class(lab, submissions, **given)

@@ -1,17 +1,21 @@
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
-from sim51.cli.options import option, say
+from sim51.cli.options import PATH, option, say
 from sim51.notation import parse_choice
 
-app = typer.Typer(help="Start, check and package a lab.", no_args_is_help=True, rich_markup_mode=None)
-LabFile = Annotated[Path, typer.Argument(metavar="LAB.toml")]
+_lab_file = click.argument("lab", metavar="LAB.toml", type=PATH)
 
 
-@app.command()
-def new(folder: Annotated[Path, typer.Argument(metavar="FOLDER")] = Path("lab")) -> None:
+@click.group("lab")
+def command() -> None:
+    """Start, check and package a lab."""
+
+
+@command.command()
+@click.argument("folder", default="lab", type=PATH)
+def new(folder: Path) -> None:
     """Make a folder with a working lab to edit."""
     from sim51 import examples
 
@@ -20,8 +24,9 @@ def new(folder: Annotated[Path, typer.Argument(metavar="FOLDER")] = Path("lab"))
     say(f"Made {folder}. Edit its files, then: sim51 lab check {folder / 'lab.toml'}")
 
 
-@app.command()
-def check(lab: LabFile) -> None:
+@command.command()
+@_lab_file
+def check(lab: Path) -> None:
     """Check the file, and that the solution gets full marks and an empty program none."""
     from sim51.grade.review import check_lab
 
@@ -29,14 +34,11 @@ def check(lab: LabFile) -> None:
     say(f"{lab} is sound: {len(tests)} tests. The solution gets full marks, and an empty program none.")
 
 
-@app.command()
-def package(
-    lab: LabFile,
-    target: Annotated[str, option("--for", "WHOM", "students (default), gradescope or vpl.")] = "students",
-    out: Annotated[
-        Path | None, option("--out", "PATH", "Default: students/, autograder.zip or vpl/.", "-o")
-    ] = None,
-) -> None:
+@command.command()
+@_lab_file
+@option("--for target", "WHOM", "students (default), gradescope or vpl.", default="students")
+@option("-o --out", "PATH", "Default: students/, autograder.zip or vpl/.", type=PATH)
+def package(lab: Path, target: str, out: Path | None) -> None:
     """Pack a lab without its solution: for students without the hidden tests too."""
     from sim51.grade import packaging
     from sim51.grade.review import check_lab

@@ -2,64 +2,72 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-import typer
+import click
 
 if TYPE_CHECKING:
     from sim51.setups import Setup
 
+Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+PATH = click.Path(path_type=Path, readable=False)  # our own readers say better what is wrong with a file
 
-def option(name: str, metavar: str, text: str, *short_names: str) -> Any:
-    return typer.Option(name, *short_names, metavar=metavar, help=text, show_default=False)
+
+def option(names: str, metavar: str, text: str, **settings: Any) -> Decorator:
+    """`names` are the spellings, and last the parameter's name if that differs."""
+    return click.option(*names.split(), metavar=metavar, help=text, **settings)
 
 
-Files = Annotated[
-    list[Path], typer.Argument(metavar="FILE...", help="Assembly, C, a Keil .uvproj or Intel HEX.")
-]
-Dialect = Annotated[
-    str | None, option("--dialect", "NAME", "keil, asem51 or as31. Found from the source if not given.")
-]
-IncludeDirs = Annotated[
-    list[Path] | None, option("--include", "DIR", "Look for included files here too.", "-I")
-]
-Defines = Annotated[
-    list[str] | None, option("--define", "NAME=VALUE", "Define a name before the first line.", "-D")
-]
-Ignore = Annotated[list[str] | None, option("--ignore", "CODE", "Switch off a warning.")]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, on failure too.")]
+def switch(names: str, text: str) -> Decorator:
+    return click.option(*names.split(), is_flag=True, help=text)
 
-Board = Annotated[
-    str | None,
+
+def _all(*decorators: Decorator) -> Decorator:
+    def decorate(function: Callable[..., None]) -> Callable[..., None]:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+as_json = switch("--json as_json", "Print one JSON object, on failure too.")
+ignore = option("--ignore", "CODE", "Switch off a warning.", multiple=True)
+sources = _all(
+    click.argument("files", metavar="FILE...", nargs=-1, required=True, type=PATH),
+    option("--dialect", "NAME", "keil, asem51 or as31. Found from the source if not given."),
+    option("-I --include include_dirs", "DIR", "Look for included files here too.", multiple=True, type=PATH),
+    option("-D --define defines", "NAME=VALUE", "Define a name before the first line.", multiple=True),
+)
+setup = _all(
     option("--board", "NAME", "pt51 (default), tutorial, textbook, edsim51, bare, or a .toml file."),
-]
-Chip = Annotated[str | None, option("--chip", "NAME", "at89c5131a, 8052 or 8051.")]
-Clock = Annotated[str | None, option("--clock", "24MHz", "The crystal.")]
-Lcd = Annotated[
-    str | None, option("--lcd", "WIRING", 'Such as "data=P1.4-7 rs=P1.3 rw=gnd e=P1.2 size=20x4".')
-]
-Parts = Annotated[
-    list[str] | None, option("--part", "PART", 'Add a part, such as keypad or "speaker pin=P0.7".')
-]
-Timing = Annotated[
-    str, option("--timing", "NAME", "How fussy the LCD is: typical (default), strict or lenient.")
-]
-Set = Annotated[list[str] | None, option("--set", "60h=12h,34h", "Set memory or a register before the run.")]
-At = Annotated[
-    list[str] | None,
-    option("--at", "5ms:P1.0=0", "Set a pin, switch, key, voltage or serial text at a time."),
-]
-SerialIn = Annotated[
-    str | None, option("--serial-in", "TEXT", r"Type this on the serial terminal. \r is Enter.")
-]
-Baud = Annotated[
-    str | None, option("--baud", "9600", "Fix the terminal's rate. Otherwise it follows the program's.")
-]
-Call = Annotated[str | None, option("--call", "LABEL", "Run just this routine, until it returns.")]
-Seed = Annotated[
-    int | None, option("--seed", "N", "Start RAM as noise, as on a real chip, rather than zeros.")
-]
+    option("--chip", "NAME", "at89c5131a, 8052 or 8051."),
+    option("--clock", "24MHz", "The crystal."),
+    option("--lcd", "WIRING", 'Such as "data=P1.4-7 rs=P1.3 rw=gnd e=P1.2 size=20x4".'),
+    option("--part parts", "PART", 'Add a part, such as keypad or "speaker pin=P0.7".', multiple=True),
+    option("--timing", "NAME", "How fussy the LCD is: typical (default), strict or lenient."),
+    option("--call", "LABEL", "Run just this routine, until it returns."),
+    option("--set assignments", "60h=12h,34h", "Set memory or a register before the run.", multiple=True),
+    option("--at stimuli", "5ms:P1.0=0", "Set a pin, switch, key, voltage or serial text.", multiple=True),
+    option("--serial-in", "TEXT", r"Type this on the serial terminal. \r is Enter."),
+    option("--baud", "9600", "Fix the terminal's rate. Otherwise it follows the program's."),
+    option("--seed", "N", "Start RAM as noise, as on a real chip, rather than zeros.", type=int),
+    ignore,
+    sources,
+)
+
+
+def chosen(kind: type[Any], given: dict[str, Any]) -> dict[str, Any]:
+    """Those of a command's arguments that are fields of a dataclass."""
+    return {name: given[name] for name in kind.__dataclass_fields__ if given.get(name) is not None}
+
+
+def setup_from(given: dict[str, Any]) -> Setup:
+    from sim51.setups import Setup, Sources
+
+    return Setup(Sources(**chosen(Sources, given)), **chosen(Setup, given))
 
 
 def say(text: str) -> None:
@@ -67,13 +75,3 @@ def say(text: str) -> None:
     from sim51.ui.console import make_console
 
     make_console().print(printable(text), soft_wrap=True)
-
-
-def setup_from(given: dict[str, Any]) -> Setup:
-    """Gathers the set-up options from a command's arguments."""
-    from sim51.setups import Setup, Sources
-
-    def chosen(kind: type[Any]) -> dict[str, Any]:
-        return {name: given[name] for name in kind.__dataclass_fields__ if given.get(name) is not None}
-
-    return Setup(Sources(**chosen(Sources)), **chosen(Setup))

@@ -23,11 +23,10 @@ class Clock:
     def schedule(self, slot: int, time: int) -> None:
         """Replaces the slot's deadline."""
         deadlines = self.deadlines
-        was_earliest = deadlines[slot] == self.deadline
-        deadlines[slot] = time
+        old, deadlines[slot] = deadlines[slot], time
         if time <= self.deadline:
             self.deadline = time
-        elif was_earliest:
+        elif old == self.deadline:
             self.deadline = min(deadlines)
 
     def advance(self, time: int) -> None:

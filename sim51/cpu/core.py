@@ -35,7 +35,6 @@ from sim51.cpu.unwritten import Unwritten
 ERASED = 0xFF  # which is MOV R7,A
 RESET_SP = 7
 
-_RETI = 0x32
 _STEPS_BEFORE_COMPILING = 6
 _MAX_ROOM = 1 << 29  # Python is quickest with integers below 2**30
 
@@ -157,11 +156,13 @@ class Cpu:
     def call(self, target: int, *, is_interrupt: bool = False) -> None:
         """Pushes `pc` and jumps, as the hardware's own LCALL does. Takes no time."""
         cells, pc = self.cells, self.pc
-        for byte, frame in ((pc & 0xFF, NOTHING), (pc >> 8, pc + INTERRUPTED * is_interrupt)):
-            top = cells[SP] = cells[SP] + 1 & 0xFF
+        low = cells[SP] + 1 & 0xFF
+        high = cells[SP] = low + 1 & 0xFF
+        for top in (low, high) if high > cells[STACK_PEAK] or high < low else ():
             if top > cells[STACK_PEAK]:
                 self._stack_grows(pc, top)
-            cells[top], cells[FRAMES + top] = byte, frame
+        cells[high], cells[low] = divmod(pc, 0x100)
+        cells[FRAMES + low], cells[FRAMES + high] = NOTHING, pc + INTERRUPTED * is_interrupt
         self.pc = target
 
     def run(self, end: int, stops: Iterable[int] = (), *, stepping: bool = False, halts: bool = True) -> str:
@@ -304,8 +305,6 @@ class Cpu:
         """For a return that no call matches. Reports it, and stops if there is nothing to return to."""
         cells, top = self.cells, self.cells[SP]
         frame, below = cells[FRAMES + top], cells[FRAMES + (top - 1 & 0xFF)]
-        if frame == INTERRUPTED + target and self._code[here] == _RETI:
-            return False
         is_handmade = top != RESET_SP and target != 0 and not isinstance(cells[top], Unwritten)
         if frame == below == NOTHING and top <= self.stack_base and not is_handmade:
             self.report("empty-stack", here)

@@ -20,7 +20,7 @@ from sim51.cpu.runs import Run
 AGAIN = -1  # given as `pc` by a run of the body that has taken the loop's own jump
 
 MAX_STATES = 70_000  # enough for a 16-bit counter
-_TRIAL_VISITS = 300
+_TRIAL_VISITS, _TRIAL_STATES, _TRIAL_EXITS = 300, 3000, 10
 _WORTHWHILE_CLOCKS = 1500  # a shorter visit is quicker to run than to look up
 
 State = tuple[Any, ...]
@@ -51,6 +51,8 @@ class Loop:
         self.fixed_view = None if self.anchors else _View(body.cells, cells)
         self.states = self.visits = self.run_clocks = self.skipped_clocks = 0
         self.polls = False
+        self.exits = 0
+        self.runs: dict[int, Run] = {}  # those that `run_at` has made
 
     def __call__(self, room: int) -> tuple[int, int]:
         """Goes round from the loop's start until it leaves its body or the room runs out."""
@@ -62,10 +64,11 @@ class Loop:
             self._review()
         known, state = view.known, view.get()
         while room > 0 and self.states < MAX_STATES:
-            if state not in known:
-                known[state] = _Track(state), 0
+            place = known.get(state)
+            if place is None:
+                place = known[state] = _Track(state), 0
                 self.states += 1
-            track, index = known[state]
+            track, index = place
             times = track.times
             if index < len(times) - 1:
                 time = times[index] + room
@@ -84,6 +87,9 @@ class Loop:
             pc, left = self._go_round(room)
             self.run_clocks += room - left
             if pc != AGAIN:
+                self.exits += pc not in self.body.addresses
+                if self.states > _TRIAL_STATES and self.exits > _TRIAL_EXITS and not self.skipped_clocks:
+                    self.give_up()  # it has been run through several times, and never the same way
                 return pc, left
             if self.anchors and self._view() is not view:
                 return self.start, left
@@ -93,8 +99,8 @@ class Loop:
         return self.start, room
 
     def _go_round(self, room: int) -> tuple[int, int]:
-        pc, now = self.start, self.clock.now
-        while run := self.run_at(pc):
+        pc, now, runs = self.start, self.clock.now, self.runs
+        while run := runs.get(pc) or (pc != AGAIN and self.run_at(pc)):
             pc, left = run(room)
             if self.clock.now != now or left == room:  # a device was touched, or the room is too small
                 return self.start if pc == AGAIN else pc, left
@@ -137,7 +143,7 @@ class Loop:
         if is_full:
             for view in filter(None, (self.fixed_view, *self.views.values())):
                 view.known.clear()
-            self.states = self.visits = self.run_clocks = self.skipped_clocks = 0
+            self.states = self.visits = self.exits = self.run_clocks = self.skipped_clocks = 0
 
 
 class _View:

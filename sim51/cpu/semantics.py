@@ -36,7 +36,7 @@ m[{{FRAMES}} + s] = {{next}}
 _RETURN = """
 s = m[{SP}]
 pc = m[s] * 256 + m[PREVIOUS[s]]
-if m[{FRAMES} + s] != pc and stack_is_empty({here}, pc): pc = {here}; room += {clocks}; break
+if m[{FRAMES} + s] != %s and stack_is_empty({here}, pc): pc = {here}; room += {clocks}; break
 m[{FRAMES} + s] = m[{FRAMES} + PREVIOUS[s]] = {NOTHING}
 m[{SP}] = PREVIOUS[PREVIOUS[s]]
 """
@@ -82,8 +82,8 @@ a = t & 255
     "CPL": Meaning("{x} = 1 - {x}"),
     "RL": Meaning("a = (a << 1 | a >> 7) & 255"),
     "RR": Meaning("a = (a >> 1 | a << 7) & 255"),
-    "RLC": Meaning("a, c = SPLIT[a + a + c]"),
-    "RRC": Meaning("a, c = (a + 256 * c) >> 1, a % 2"),
+    "RLC": Meaning("a, c = ROTATED_LEFT[c][a]"),
+    "RRC": Meaning("a, c = ROTATED_RIGHT[c][a]"),
     "SWAP": Meaning("a = (a << 4 | a >> 4) & 255"),
     "MOV": Meaning("{x} = {y}"),
     "MOV DPTR,#data16": Meaning("m[{DPH}] = {y} >> 8\nm[{DPL}] = {y} & 255"),
@@ -106,8 +106,12 @@ m[{SP}] = PREVIOUS[s]
     **dict.fromkeys(("ACALL", "LCALL"), Meaning(_CALL, _ALWAYS)),
     **dict.fromkeys(("AJMP", "LJMP", "SJMP"), Meaning(jumps_if=_ALWAYS)),
     "JMP": Meaning(f"pc = a + {_DPTR} & 0xFFFF", _ALWAYS),
-    "RET": Meaning(_RETURN, _ALWAYS),
-    "RETI": Meaning(_RETURN + "m[{ACC}] = a; m[{CARRY}] = c\nend_interrupt(room, {here}, pc)", _ALWAYS),
+    "RET": Meaning(_RETURN % "pc", _ALWAYS),
+    "RETI": Meaning(
+        _RETURN % "pc + {INTERRUPTED} and m[{FRAMES} + s] != pc"
+        + "m[{ACC}] = a; m[{CARRY}] = c\nend_interrupt(room, {here}, pc)",
+        _ALWAYS,
+    ),
     "JZ": Meaning(jumps_if="not a"),
     "JNZ": Meaning(jumps_if="a"),
     "JC": Meaning(jumps_if="c"),
@@ -123,5 +127,7 @@ m[{SP}] = PREVIOUS[s]
 TABLES = {
     "NEXT": tuple((value + 1) & 255 for value in range(256)),
     "PREVIOUS": tuple((value - 1) & 255 for value in range(256)),
+    "ROTATED_LEFT": tuple(tuple((a << 1 & 255 | c, a >> 7) for a in range(256)) for c in (0, 1)),
+    "ROTATED_RIGHT": tuple(tuple((a >> 1 | c << 7, a & 1) for a in range(256)) for c in (0, 1)),
     "SPLIT": tuple((value & 255, value >> 8 & 1) for value in range(768)),  # a sum's byte and its carry
 }

@@ -57,12 +57,10 @@ class Translator:
         self.runs: dict[int, Run] = {}
         self._fetched: dict[int, tuple[isa.Instruction, Statements]] = {}
         self._loops: dict[int, Loop | None] = {}  # by the address of the jump back
-        self._loop_runs: dict[tuple[int, int], Run] = {}
 
     def forget_runs(self) -> None:
         self.runs.clear()
         self._loops.clear()
-        self._loop_runs.clear()
 
     def fetch(self, address: int) -> tuple[isa.Instruction, Statements]:
         if address not in self._fetched:
@@ -121,17 +119,18 @@ class Translator:
         return self._loops[edge]
 
     def _loop_run(self, edge: int, address: int) -> Run | None:
-        run = self._loop_runs.get((edge, address))
-        loop = None if run else self._loops.get(edge)
-        if loop and address in loop.body.addresses and self.context.has_run(address):
-            source = self._writer(address, edge, loop).run()
-            run = self._loop_runs[edge, address] = self._define(source)
-        return run
+        loop = self._loops.get(edge)
+        if not (loop and address in loop.body.addresses and self.context.has_run(address)):
+            return None
+        loop.runs[address] = self._define(self._writer(address, edge, loop).run())
+        return loop.runs[address]
 
     def _give_up(self, edge: int) -> None:
+        """Every run that calls this loop has to be made again."""
+        for loop in filter(None, self._loops.values()):
+            loop.runs.clear()
         self._loops[edge] = None
         self.runs.clear()
-        self._loop_runs.clear()
 
     def _globals(self, address_in: Callable[[FrameType], int]) -> dict[str, Any]:
         report = self.context.helpers["report"]

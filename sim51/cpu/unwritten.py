@@ -69,7 +69,7 @@ class Unwritten:
     __mul__ = __rmul__ = _using(operator.mul)
     __xor__ = __rxor__ = _using(operator.xor)
     __sub__, __rsub__ = _using(operator.sub), _using(operator.sub, reflected=True)
-    __lshift__, __rshift__, __mod__ = _using(operator.lshift), _using(operator.rshift), _using(operator.mod)
+    __lshift__, __rshift__ = _using(operator.lshift), _using(operator.rshift)
 
 
 def _unknown_bits(value: int | Unwritten) -> int:

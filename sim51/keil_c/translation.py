@@ -96,6 +96,8 @@ class Unit:
         for index, word in enumerate(self.words):
             if word == "_at_":
                 self._absolute_address(index)
+            elif word in ("16", "24") and self.words[index - 2] == self.words[index - 1] in ("<", ">"):
+                self._wide_shift(index)
             elif word in ("for", "while") and self._code[index].file.startswith("file"):
                 self._delay_loop(index)
         if handlers:
@@ -256,6 +258,11 @@ class Unit:
             name = index - 1 - self.words[:index][::-1].index("[", index - 1 - name) - 1
         self._code[name].text = f"__at({' '.join(self.words[index + 1 : end])}) {self._code[name].text}"
         self._replace(index, end, "")
+
+    def _wide_shift(self, index: int) -> None:
+        """An int shifted by 16 is 0 in Keil, which the usual ADC driver relies on, and junk in SDCC."""
+        if self.words[index + 1] in (")", ";", "|", "&", "^", ","):
+            self._code[index].text = (self.words[index - 1] * 2).join("8" * (int(self.words[index]) // 8))
 
     def _delay_loop(self, index: int) -> None:
         """An empty counting loop is a delay: it must be kept, and where possible take Keil's time."""

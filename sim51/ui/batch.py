@@ -31,15 +31,15 @@ _PROGRESS_AFTER_SECONDS = 0.7
 
 @dataclass(frozen=True)
 class Batch:
-    duration: str | None
-    until: str | None
-    measure: Sequence[str]
-    vcd: Path | None
-    png: Path | None
-    trace_lcd: bool
-    terminal: bool
-    pty: bool
-    as_json: bool
+    duration: str | None = None
+    until: str | None = None
+    measure: Sequence[str] = ()
+    vcd: Path | None = None
+    png: Path | None = None
+    trace_lcd: bool = False
+    terminal: bool = False
+    pty: bool = False
+    as_json: bool = False
 
     def run(self, machine: Machine) -> None:
         is_linked = self.terminal or self.pty

@@ -87,7 +87,7 @@ def test_stdio_is_keils(tmp_path):
 def test_a_larger_model_when_ram_runs_out_and_keils_loose_pointers(tmp_path):
     text = """char first(char *text); unsigned char big[300];
         char first(unsigned char *text) { return *text; }
-        void main(void) { big[0] = 7; big[299] = first(&big); while (1); }"""
+        void main(void) { big[0] = 7; big[299] = (big[0] << 16) + first(&big); while (1); }"""
     assert ran(tmp_path, text).read("big+299") == 7
 
 
