@@ -22,7 +22,7 @@ from asm.text import read_text
 
 MAX_DEPTH = 64
 MAX_LINES = 100_000
-MAX_CHARACTERS = 4_000_000
+MAX_CHARACTERS = 8_000_000
 
 _BLOCKS = ("MACRO", "REPT", "IRP", "IRPC")
 _DEFINE = re.compile(rf"({NAME})(?:\(([^)]*)\))?\s*(.*)")
@@ -106,7 +106,7 @@ class Preprocessor:
     def _count(self, line: Line | None, characters: int) -> None:
         self._lines += 1
         self._characters += characters
-        if line and (self._lines > MAX_LINES or self._characters > 2 * MAX_CHARACTERS):
+        if line and (self._lines > MAX_LINES or self._characters > MAX_CHARACTERS):
             message = f"the program expands to more than {MAX_LINES} lines or {MAX_CHARACTERS // 10**6} MB"
             raise AssemblyError([Problem("limit", message).at(line)])
 

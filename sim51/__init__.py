@@ -9,12 +9,16 @@ if TYPE_CHECKING:
     from sim51.board.description import Board, load_board
     from sim51.board.part import Part
     from sim51.checks.checked_machine import Machine
+    from sim51.checks.detection import detect_board
     from sim51.loading import load_program
+    from sim51.notation import BadValue
 
-__all__ = ["Board", "Machine", "Part", "load_board", "load_program"]
+__all__ = ["BadValue", "Board", "Machine", "Part", "detect_board", "load_board", "load_program"]
 
 # Imported on first use, so that each command starts only what it needs.
 _HOMES = {
+    "BadValue": "notation",
+    "detect_board": "checks.detection",
     "Board": "board.description",
     "Machine": "checks.checked_machine",
     "Part": "board.part",

@@ -50,7 +50,7 @@ class Machine(machine.Machine):
             LcdTextChecks(self, self.display),
         )
 
-    def diagnostics(self, *, is_over: bool | None = None) -> list[Diagnostic]:
+    def diagnostics(self, *, is_over: bool | None = None, with_ignored: bool = False) -> list[Diagnostic]:
         """What has gone wrong so far, causes first.
 
         Some faults, such as a display that is never turned on, show only when a run is over. It is taken
@@ -69,7 +69,7 @@ class Machine(machine.Machine):
             findings += [
                 each for each in control.endless_wait(self) if (each.code, each.address) not in known
             ]
-        return to_diagnostics(findings, self.program, self._ignored)
+        return to_diagnostics(findings, self.program, None if with_ignored else self._ignored)
 
     def report(self) -> dict[str, Any]:
         """Everything that `sim51 run --json` prints."""

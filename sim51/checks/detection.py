@@ -7,7 +7,7 @@ E, RS, RW and data is scored by how much the result looks like LCD commands and 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -49,10 +49,13 @@ def detect_board(program: Program, chip: str | None = None) -> Board | None:
         for each in flow.executed(machine)
         if (bit := flow.destination(each)) and bit[0] == "bit"
     }
-    best = max(_readings(words, named, program), key=lambda reading: reading.score, default=None)
-    if best is None:
+    # A 4-bit start-up that goes wrong leaves the nibbles out of step, so failing all else it is skipped.
+    readings = list(_readings(words, named, program, [0])) or list(
+        _readings(words, named, program, range(1, 8))
+    )
+    if not readings:
         return None
-    wiring = best.wiring
+    wiring = max(readings, key=lambda reading: reading.score).wiring
     for board in map(load_board, BUILT_IN):
         lcd = board.lcd
         if lcd is None or (lcd.rs, lcd.e) != (wiring.rs, wiring.e):
@@ -109,7 +112,7 @@ def _trial(machine: Machine) -> list[int]:
             machine.run(seconds / 8)
         if machine.stop != "time":
             break
-        if len(set(words[(start + len(words)) // 2 :])) <= 6 and (polled := _polled_pins(machine) & ~held):
+        if len(set(words[(start + len(words)) // 2 :])) <= 8 and (polled := _polled_pins(machine) & ~held):
             held |= polled  # with no LCD there, a busy flag would read as busy for ever
             pins.drive(slot, held)
     return words
@@ -117,7 +120,10 @@ def _trial(machine: Machine) -> list[int]:
 
 def _polled_pins(machine: Machine) -> int:
     polled = 0
-    for kind, address in (source for each in flow.waiting_loop(machine) for source in flow.sources(each)):
+    loop = flow.waiting_loop(machine) or [
+        each for each in flow.executed(machine) if "direct" in each.form.operands
+    ]
+    for kind, address in (source for each in loop for source in flow.sources(each)):
         if kind == "bit" and (pin := pin_of_bit(address)) is not None:
             polled |= 1 << pin
         elif kind == "direct" and address in PORTS:
@@ -125,7 +131,9 @@ def _polled_pins(machine: Machine) -> int:
     return polled
 
 
-def _readings(words: list[int], named: set[int | None], program: Program) -> Iterator[_Reading]:
+def _readings(
+    words: list[int], named: set[int | None], program: Program, skips: Sequence[int]
+) -> Iterator[_Reading]:
     for e in _PINS:
         every = [before for before, after in pairwise(words) if before >> e & 1 and not after >> e & 1]
         # A busy poll repeats one pulse many times. Its length is cut, but kept odd or even.
@@ -135,7 +143,7 @@ def _readings(words: list[int], named: set[int | None], program: Program) -> Ite
         for word in pulses[1:]:
             varying |= word ^ pulses[-1]
         for data in _BUSES if len(pulses) >= 3 else ():
-            if e in data or (varying & mask_of(data)).bit_count() < 3:
+            if e in data or (skips[0] and len(data) == 8) or (varying & mask_of(data)).bit_count() < 3:
                 continue
             values = [sum((word >> pin & 1) << place for place, pin in enumerate(data)) for word in pulses]
             if not set(values[:40]) & ({0x0C, 0x0E, 0x0F, 0x38, 0x30, 0x3C} if len(data) == 8 else {2}):
@@ -146,12 +154,14 @@ def _readings(words: list[int], named: set[int | None], program: Program) -> Ite
             for rs in (*moving, *low):
                 for rw in (None, *(pin for pin in (*moving, *low) if pin != rs)):
                     wiring = Wiring(data, rs, rw, e)
-                    if reading := _score(wiring, pulses, values):
+                    for reading in filter(
+                        None, (_score(wiring, pulses[n:], values[n:], n > 0) for n in skips)
+                    ):
                         yield reading._replace(score=reading.score + _likelihood(wiring, named, program))
 
 
-def _score(wiring: Wiring, pulses: list[int], values: list[int]) -> _Reading | None:
-    lcd, high, kinds = Controller(), None, set()
+def _score(wiring: Wiring, pulses: list[int], values: list[int], is_mid_stream: bool) -> _Reading | None:
+    lcd, high, kinds = Controller(eight_bit=not is_mid_stream), None, set()
     text = junk = first_word = 0
     starts: set[int] = set()
     last_command, is_narrow = -1, len(wiring.data) == 4

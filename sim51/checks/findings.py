@@ -78,11 +78,15 @@ def where(program: Program, address: int, beside: int | None = None) -> str:
 
 
 def to_diagnostics(
-    findings: Iterable[Finding], program: Program, ignored: Collection[str]
+    findings: Iterable[Finding], program: Program, ignored: Collection[str] | None
 ) -> list[Diagnostic]:
+    """With `ignored` None, not even a comment switches a warning off."""
     timed = [(-1, each) for each in program.diagnostics]
     timed += [(finding.time, _diagnostic(finding, program)) for finding in findings]
-    timed = sorted((pair for pair in timed if not is_ignored(pair[1], ignored)), key=lambda pair: pair[0])
+    timed = sorted(
+        (pair for pair in timed if ignored is None or not is_ignored(pair[1], ignored)),
+        key=lambda pair: pair[0],
+    )
     shown = dict(enumerate(timed))
     for cause, effects in CAUSES.items():
         for index, (time, root) in list(shown.items()):

@@ -90,7 +90,12 @@ class Trial:
         ]
         if reason := self._unfinished():
             return [*self.failures, reason], warnings
-        raised = {one.code for each in warnings for one in (each, *each.consequences)}
+        every = (
+            machine.diagnostics(is_over=machine.stop != "until", with_ignored=True)
+            if "forbid" in case
+            else []
+        )
+        raised = {one.code for each in every for one in (each, *each.consequences)}
         failures = [
             *self.failures,
             *differences(machine, case["expect"], self._shown),

@@ -85,7 +85,7 @@ def marked(tmp_path, test, source, top=""):
         ("call = 'D'\npreserve = @", '"R1"', '"R2"', "D: INC R2 | RET", "R2 must be preserved"),
         ("require = @", '"mul"', '"DIV AB"', "MUL AB | SJMP $ | DIV AB", "never runs"),
         ("ban = @", '"DIV"', '"MUL"', "MUL AB | SJMP $ | DIV AB", "MUL AB runs at line 1"),
-        ("forbid = @", '"overlap"', '"runs-off-end"', "NOP", "not allowed"),
+        ("forbid = @", '"overlap"', '"runs-off-end"', "NOP ; sim51: ignore", "not allowed"),
         ("until = @", '"X"', '"Y"', "NOP | X: SJMP $ | Y: NOP", "Y is not reached"),
         ("call = @\nexpect = { A = 0 }", '"X"', '"Y"', "X: RET | Y: SJMP Y", "does not return"),
         ("call = @\nexpect = { A = 0 }", '"X"', '"NONE"', "X: RET", "no label or variable NONE"),

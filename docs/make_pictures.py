@@ -1,0 +1,54 @@
+"""Redraws docs/pictures from the product itself. Run: python docs/make_pictures.py [FOLDER]"""
+
+import asyncio
+import re
+import sys
+from pathlib import Path
+
+from sim51 import Machine
+from sim51.ui.app.app import DebuggerApp
+from sim51.ui.png import module_png
+
+DOCS = Path(__file__).parent
+HELLO = DOCS.parent / "programs" / "hello.asm"
+
+
+def command(text):
+    return [":", *text, "enter"]
+
+
+# The walk-through of debugging.md: each picture's keys carry on from the last.
+WALK = {
+    "wait_lcd_busy": [*["tab"] * 6, *"lsssss"],
+    "wait_lcd_ready": [*"sss", *command("break 47 if ACC.7 == 0"), *"cs"],
+    "wait_lcd_over": [*command("delete"), *command("until 37"), "n"],
+}
+OVERVIEW = {"debugger": [*["tab"] * 6, *"l" * 11, *command("until POLL"), *"ssssss"]}
+
+
+async def shoot(folder, size, pictures):
+    app = DebuggerApp(Machine(HELLO), lambda: Machine(HELLO))
+    async with app.run_test(size=size) as pilot:
+        for name, keys in pictures.items():
+            for key in keys:
+                await pilot.press(key)
+                while app.session.movement:
+                    await pilot.pause(0.01)
+            await pilot.pause()
+            svg = re.sub(r"\s*@font-face \{.*?\}", "", app.export_screenshot(), flags=re.S)  # load nothing
+            svg = svg.replace("Fira Code", "DejaVu Sans Mono, Menlo, Consolas").replace(
+                "<svg ", '<svg xml:space="preserve" ', 1
+            )
+            (folder / f"{name}.svg").write_text(svg, encoding="utf-8")
+
+
+def main(folder):
+    machine = Machine(HELLO)
+    machine.run()
+    (folder / "lcd.png").write_bytes(module_png(machine.display.lcd, 0))
+    asyncio.run(shoot(folder, (80, 24), WALK))
+    asyncio.run(shoot(folder, (118, 31), OVERVIEW))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if sys.argv[1:] else DOCS / "pictures")

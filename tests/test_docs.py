@@ -1,0 +1,62 @@
+"""Runs the manual: its commands, its Python, and the files that it shows."""
+
+import html
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import ROOT, needs
+
+PAGES = [
+    path
+    for path in sorted((ROOT / "docs").glob("*.md"))
+    if re.search("```(sh|python)", path.read_text(encoding="utf-8"))
+]
+
+
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, marks=[needs("sdcc")] * (page.stem == "c-programs"), id=page.stem) for page in PAGES],
+)
+def test_page(page, cli):
+    cli("examples", ".")
+    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S):
+        if language in ("asm", "toml"):
+            Path(re.match(r"[;#] ([\w.]+)", block)[1]).write_text(block, encoding="utf-8")
+        elif language == "python":
+            Path("example.py").write_text(block, encoding="utf-8")
+            runner = ["-m", "pytest", "-p", "no:cacheprovider"] if "def test_" in block else []
+            subprocess.run(
+                [sys.executable, *runner, "example.py"],
+                check=True,
+                env={**os.environ, "PYTHONPATH": str(ROOT)},
+            )
+        elif language == "sh":
+            for words in (shlex.split(line) for line in block.splitlines() if line.startswith("sim51 ")):
+                if "--terminal" not in words:  # which has a test of its own, with a pipe
+                    status, _, err = cli(*words[1:])
+                    assert status == 0 or "not-a-terminal" in err, err
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda page: page.stem
+)
+def test_links(page):
+    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        assert (page.parent / target).exists()
+        if anchor:
+            headings = re.findall("^#+ (.*)", (page.parent / target).read_text(encoding="utf-8"), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_pictures_show_what_the_walk_through_says(tmp_path):
+    subprocess.run([sys.executable, ROOT / "docs/make_pictures.py", tmp_path], check=True)
+    for name, words in (("busy", "drives 80h"), ("ready", "JB does not jump"), ("over", "15 polls")):
+        assert words in html.unescape(
+            (tmp_path / f"wait_lcd_{name}.svg").read_text(encoding="utf-8")
+        ).replace("\xa0", " ")
