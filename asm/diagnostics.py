@@ -68,7 +68,7 @@ class Diagnostic:
         }
 
     def rows(self) -> Iterator[tuple[str, str]]:
-        """Each printed row with its role: title, place, source, caret, note or hint."""
+        """Each printed row with its role: title, place, source, caret, note, hint or more."""
         times = f" ({self.count} times)" if self.count > 1 else ""
         yield "title", printable(f"{self.severity}[{self.code}]: {self.message}{times}")
         if self.place:
@@ -80,7 +80,9 @@ class Diagnostic:
         for each in self.consequences:
             yield "note", printable(f"  as a result: {each.message} [{each.code}]")
         if self.hint:
-            yield "hint", printable(f"  hint: {self.hint}")
+            first, *others = self.hint.split("\n")
+            yield "hint", printable(f"  hint: {first}")
+            yield from (("more", printable(f"        {row}")) for row in others)
 
     def __str__(self) -> str:
         return "\n".join(row for _, row in self.rows())

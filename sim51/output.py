@@ -40,6 +40,12 @@ def write_file(path: Path, content: str | bytes, *, make_folder: bool = False) -
         stream.write(content.encode("utf-8", errors="replace") if isinstance(content, str) else content)
 
 
+def write_pieces(path: Path, pieces: Iterable[str]) -> None:
+    """For text too large to hold at once."""
+    with replacing(path, make_folder=True) as stream:
+        stream.writelines(piece.encode("utf-8", errors="replace") for piece in pieces)
+
+
 def write_together(files: Mapping[Path, str]) -> None:
     """If one cannot be written, none is."""
     with ExitStack() as stack:

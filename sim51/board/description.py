@@ -111,6 +111,8 @@ def load_board(name: str | PathLike[str], folder: Path = Path()) -> Board:
 
 def _read(path: Path) -> Board:
     file = TomlFile(path, "bad-board")
+    if not file.data:
+        raise InputError([file.diagnostic([], "this board file is empty")])
     settings = {"name": path.stem, **file.read(table(_FILE))}
     try:
         return (load_board(settings["base"]) if "base" in settings else Board()).with_settings(settings)

@@ -91,6 +91,10 @@ class Part:
         clocks = NEVER if seconds is None else self._clock.now + max(1, round(seconds * self._chip.hertz))
         self._clock.schedule(self._slot, clocks)
 
+    def notice(self, kind: str, *details: int | str) -> None:
+        """Tells the checks of something that the present instruction did to the part."""
+        self._chip.report(kind, *details)
+
     def _expect_reads(self, pins: int) -> None:
         """Says that the program is meant to read these pins, so their latches should hold 1."""
         self._chip.bus.input_pins |= pins

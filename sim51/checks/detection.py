@@ -25,6 +25,7 @@ from sim51.notation import mask_of, pin_of_bit
 _TRIAL_SLICES = (0.02,) * 10 + (0.1,) * 8 + (0.5,) * 10  # seconds
 _SHORT_CUT_CYCLES = 20_000
 _MAX_WRITES = 6000
+_MAX_SET_UP_COMMANDS = 24
 _MAX_PULSES = 400
 _PINS = range(32)
 _BUSES = [tuple(range(8 * port, 8 * port + 8)) for port in range(4)]
@@ -162,7 +163,7 @@ def _readings(
 
 def _score(wiring: Wiring, pulses: list[int], values: list[int], is_mid_stream: bool) -> _Reading | None:
     lcd, high, kinds = Controller(eight_bit=not is_mid_stream), None, set()
-    text = junk = first_word = 0
+    text = junk = commands = first_word = 0
     starts: set[int] = set()
     last_command, is_narrow = -1, len(wiring.data) == 4
     for index, (word, value) in enumerate(zip(pulses, values, strict=True)):
@@ -189,11 +190,14 @@ def _score(wiring: Wiring, pulses: list[int], values: list[int], is_mid_stream: 
             junk += byte in (0x00, 0xFF) or 0x40 <= min(byte, last_command) < 0x80
             if not (is_narrow and lcd.eight_bit):
                 kinds.add("function" if byte in (0x28, 0x2C, 0x30, 0x38, 0x3C) else _SET_UP_KINDS.get(byte))
+            commands += 1
             lcd.execute(byte)
             last_command = byte
     kinds.discard(None)
     is_set_up = kinds >= {"function", "on"} or (kinds & {"function", "on"} and text > 0 and not junk)
     if not is_set_up or len(kinds) + 2 * (text > 0) < 3 or junk > 2 + text / 2:
+        return None
+    if commands > _MAX_SET_UP_COMMANDS * (1 + text):  # a multiplexed LED display looks like endless commands
         return None
     size = "20x4" if starts & {0x94, 0xD4} else "16x4" if starts & {0x90} and starts & {0xD0} else "16x2"
     return _Reading(3 * len(kinds) + min(text, 40) - 2 * junk, wiring._replace(size=size))

@@ -118,7 +118,7 @@ class Cpu:
     def fill_ram(self, content: bytes) -> None:
         """What RAM holds at power-on."""
         size = self._bus.ram_bytes
-        self.cells[:256] = [Unwritten(at, content[at]) if at < size else ERASED for at in range(256)]
+        self.cells[:256] = [*map(Unwritten, range(size), content), *[ERASED] * (256 - size)]
 
     def reset(self) -> None:
         self.pc = self.psw = 0

@@ -49,8 +49,11 @@ def choose_sources(
         candidates = [name for name in candidates if name in wanted] or wanted or candidates
     candidates = sorted({files[name]: name for name in reversed(candidates)}.values())  # copies count once
     projects = ending(".uvproj")
-    if len(projects) == 1 and (len(candidates) > 1 or not pattern) and len(sources) > 1:
-        return projects
+    if len(projects) == 1 and len(sources) > 1:
+        # Students switch one project between a lab's programs, so it settles nothing if it leaves one out.
+        listed = {base(name) for name in re.findall("<FilePath>([^<]*)", decode(files[projects[0]]).text)}
+        if listed >= set(map(base, candidates)):
+            return projects
     if not candidates:
         raise NoProgram("The submission has no assembly, C or hex file.")
     if len(candidates) > 1:

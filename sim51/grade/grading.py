@@ -7,13 +7,14 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import ExitStack
+from dataclasses import replace
 from multiprocessing import get_context
 from os import PathLike
 from pathlib import Path
 
 from sim51.grade.lab import Lab, load_lab
 from sim51.grade.marking import graders_fault, mark, unmarked
-from sim51.grade.results import SubmissionResult
+from sim51.grade.results import SubmissionResult, TestResult
 from sim51.grade.similarity import instruction_words
 from sim51.grade.submissions import Bundle, Submission, find_bundles
 
@@ -33,7 +34,8 @@ def grade(
     lab = lab if isinstance(lab, Lab) else load_lab(lab)
     template = instruction_words(lab.build("template")) if "template" in lab.settings else []
     own_files = [lab.file(lab.settings["solution"])] if "solution" in lab.settings else []
-    results = []
+    results: list[SubmissionResult] = []
+    shared: dict[TestResult, TestResult] = {}
     with ExitStack() as stack:
         bundles = find_bundles([Path(each) for each in submissions], stack, own_files, is_one=one_each)
         if executor is None and len(bundles) >= _WORTH_A_POOL and (os.cpu_count() or 1) > 1:
@@ -45,9 +47,14 @@ def grade(
             else (mark(lab, each.read(), template) for each in bundles)
         )
         for result in marked:
-            results.append(result)
+            results.append(_sharing(result, shared))
             progress(len(results), len(bundles))
     return results
+
+
+def _sharing(result: SubmissionResult, shared: dict[TestResult, TestResult]) -> SubmissionResult:
+    """Most of a class passes or fails a test in the same words, and one copy of those will do."""
+    return replace(result, tests=[shared.setdefault(test, test) for test in result.tests])
 
 
 def _new_pool(workers: int) -> ProcessPoolExecutor:

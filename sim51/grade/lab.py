@@ -129,8 +129,10 @@ def _faults(lab: Lab) -> Iterator[tuple[Keys, str]]:
     named = [("template", settings["template"])] if "template" in settings else []
     named += [("include", name) for name in settings.get("include", ())]
     yield from (([key], f"there is no file {name}") for key, name in named if not lab.file(name).is_file())
-    if "solution" in settings and lab.file(settings["solution"]) in lab.includes:
-        yield ["include"], "this would give the solution to the students"
+    solution = lab.file(settings.get("solution", ""))
+    for key, name in named if solution.is_file() else ():
+        if lab.file(name).is_file() and lab.file(name).read_bytes() == solution.read_bytes():
+            yield [key], "this would give the solution to the students"
     if not lab.tests:
         yield ["test"], "a lab needs at least one [[test]]"
     try:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import json
 import re
 import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -15,7 +16,7 @@ Status = Literal["passed", "failed", "skipped", "error"]
 SCHEMA = 1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class TestResult:
     name: str
     status: Status  # "error" is the grader's own fault
@@ -90,8 +91,10 @@ class SubmissionResult:
         }
 
 
-def to_json(results: Iterable[SubmissionResult]) -> dict[str, Any]:
-    return {"schema": SCHEMA, "submissions": [result.to_json() for result in results]}
+def json_pieces(results: Iterable[SubmissionResult]) -> Iterator[str]:
+    yield f'{{"schema": {SCHEMA}, "submissions": ['
+    yield from (",\n" * bool(index) + json.dumps(result.to_json()) for index, result in enumerate(results))
+    yield "]}\n"
 
 
 def command_line(words: Iterable[str]) -> str:

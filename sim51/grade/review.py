@@ -11,6 +11,22 @@ from sim51.grade.marking import mark_program
 from sim51.tomlfile import TomlFile
 
 
+def _fault(file: TomlFile, index: int, message: str, hint: str) -> Diagnostic:
+    return Diagnostic(
+        file.code, "error", f"test {index + 1}: {message}", hint, file.place_of(["test", index, "name"])
+    )
+
+
+def failed_by_solution(lab: Lab) -> list[str]:
+    """For marking, which goes ahead anyway, and does not need the solution to be there."""
+    if "solution" not in lab.settings or not lab.file(lab.settings["solution"]).is_file():
+        return []
+    try:
+        return [test.name for test in mark_program(lab, lab.build("solution")) if test.status == "failed"]
+    except InputError:
+        return [test["name"] for test in lab.tests]
+
+
 def check_lab(path: Path) -> Lab:
     lab, file = load_lab(path), TomlFile(path, "bad-lab")
     if "solution" not in lab.settings:
@@ -27,14 +43,16 @@ def check_lab(path: Path) -> Lab:
     for index, (solved, idle) in enumerate(
         zip(mark_program(lab, solution), mark_program(lab, empty), strict=True)
     ):
-        keys = ["test", index, "name"]
         if solved.status in ("failed", "error"):
-            why = " ".join(" ".join(solved.details.split("\n")[:8]).split())
-            faults.append(file.diagnostic(keys, f"the solution fails this test. {why}"))
+            faults.append(_fault(file, index, "the solution fails this test", solved.details))
+        elif "unwritten-memory" in solved.warnings:
+            faults.append(
+                _fault(file, index, "the solution reads memory that this test does not set", solved.details)
+            )
         if idle.score:
             faults.append(
-                file.diagnostic(
-                    keys, "an empty program passes this test; make it expect more, or give it needs"
+                _fault(
+                    file, index, "an empty program passes this test", "Make it expect more, or give it needs."
                 )
             )
     if faults:

@@ -13,7 +13,7 @@ from sim51.checks import flow
 from sim51.checks.findings import where
 from sim51.cpu.cells import STACK_PEAK
 from sim51.grade.expectations import differences, measurement_differences
-from sim51.locations import code_address
+from sim51.locations import code_address, locate
 from sim51.machine import RETURN_ADDRESS
 from sim51.notation import BadValue, format_seconds, parse_pin
 from sim51.setups import Setup
@@ -107,7 +107,17 @@ class Trial:
             for code in case.get("forbid", ())
             if code in raised
         ]
-        return failures, warnings
+        return [*failures, *(self._likely_causes() if failures else ())], warnings
+
+    def _likely_causes(self) -> Iterator[str]:
+        machine, case = self.machine, self.case
+        if machine.stop == "time" and "measure" not in case and "at" not in case:
+            yield f"The program was still running, at {where(machine.program, machine.pc)}, when its {case['for']} ended"
+        for name, values in case["set"].items():
+            location = locate(name, machine.program)
+            is_kept = machine.read_many(location, len(values)) == [each & location.limit for each in values]
+            if location.space in ("ram", "xram") and name not in case["expect"] and not is_kept:
+                yield f"The program changed its input at {name}. Are your own test values still in it?"
 
     def _measurements(self) -> Iterator[str]:
         machine = self.machine

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import json
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -14,7 +14,8 @@ from rich.text import Text
 
 from asm.diagnostics import printable
 from sim51.grade import Lab, SubmissionResult, grade, load_lab
-from sim51.grade.results import feedback_text, to_json
+from sim51.grade.results import feedback_text, json_pieces
+from sim51.grade.review import failed_by_solution
 from sim51.grade.writers import write_all
 from sim51.grade.writers.gradebook import Gradebook
 from sim51.notation import BadValue
@@ -46,6 +47,10 @@ def grade_class(
     if out and gradebook:
         refuse_to_overwrite([out / name for name in ("gradebook.csv", "marks.csv")], [gradebook])
     errors = make_console(stderr=True)
+    if unfair := failed_by_solution(lab):
+        errors.print(
+            printable(f"The lab's own solution fails {', '.join(map(repr, unfair))}. Run `sim51 lab check`.")
+        )
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
         task = bar.add_task("Marking", total=None)
@@ -63,12 +68,12 @@ def grade_class(
         if left_out:
             errors.print(
                 printable(
-                    "Not entered in the gradebook, for want of one matching row or a sure mark: "
+                    "Not entered in the gradebook, for want of a row, a maximum or a sure mark: "
                     f"{', '.join(left_out)}"
                 )
             )
     if as_json:
-        print(json.dumps(to_json(results)))
+        sys.stdout.writelines(json_pieces(results))
     else:
         _print(make_console(), lab, results, out)
 
@@ -89,7 +94,7 @@ def _print(console: Console, lab: Lab, results: Sequence[SubmissionResult], out:
         cells = (Text(*_CELLS[test.status]) for test in result.tests)
         table.add_row(
             Text(printable(result.name)),
-            f"{result.score:g}/{result.max_score:g}",
+            f"{'?' if result.needs_attention else f'{result.score:g}'}/{result.max_score:g}",
             *cells,
             Text(printable(note), "yellow"),
         )

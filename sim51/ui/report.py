@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from rich.columns import Columns
 from rich.console import Console, RenderableType
 from rich.text import Text
 
@@ -39,6 +38,8 @@ def _sections(machine: Machine, with_serial: bool, width: int) -> Iterator[Rende
     if display := machine.display:
         earlier = [screen for screen in machine.screens if screen.seconds != display.changed_ns / 1e9]
         if earlier:
+            from rich.columns import Columns  # with it come tables, which take a while to import
+
             panels = [
                 lcd.framed(lcd.glass_text(rows), format_seconds(at, 4))
                 for at, rows in earlier[-_SCREENS_SHOWN:]

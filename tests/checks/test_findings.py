@@ -181,3 +181,18 @@ def test_what_was_assumed_can_be_pasted(cli):
     assert cli("run", PROGRAMS / "hello_two_lines.asm", *flags, "--json").json == assumed | {
         "diagnostics": []
     }
+
+
+def test_a_multiplexed_led_display_is_not_an_lcd():
+    digits = " | ".join(
+        f"MOV P2,#{code} | SETB P3.0 | CLR P3.0 | CPL P3.1 | CPL P3.1" for code in (0x38, 0x0C, 0x06)
+    )
+    assert detect_board(assemble(f"CLR P3.1 | L: {digits} | SJMP L")) is None
+
+
+def test_a_missing_input_is_the_cause_of_what_follows_from_it():
+    [warning] = run("MOV B,50h | MOV A,#9 | DIV AB").diagnostics()
+    assert (warning.code, [each.code for each in warning.consequences]) == (
+        "unwritten-memory",
+        ["division-by-zero"],
+    )

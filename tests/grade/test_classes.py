@@ -262,3 +262,21 @@ def test_the_vpl_package_runs(source, mark, cli, tmp_path):
     subprocess.run(["bash", "vpl_evaluate.sh"], cwd="vpl", env=bare_python(tmp_path), check=True)
     lines = subprocess.run(["./vpl_execution"], cwd="vpl", capture_output=True, text=True).stdout.splitlines()
     assert [line for line in lines if not line.startswith(">")] == ["<|--", "--|>", f"Grade :=>> {mark}"]
+
+
+def test_no_mark_is_entered_against_a_maximum_that_cannot_be_read(cli):
+    sheet = MOODLE.format("", "").replace("100.00", "#N/A")
+    lay_out({"S_11_assignsubmission_file_a.asm": GOOD, "sheet.csv": sheet})
+    assert (
+        "Not entered"
+        in cli(
+            "grade", LAB, "S_11_assignsubmission_file_a.asm", "--out", "out", "--gradebook", "sheet.csv"
+        ).err
+    )
+    assert Path("out/gradebook.csv").read_bytes() == sheet.encode()
+
+
+def test_a_project_that_leaves_a_program_out_settles_nothing(tmp_path):
+    project = "<Project><File><FileType>2</FileType><FilePath>.\\other.asm</FilePath></File></Project>"
+    [result] = graded(tmp_path, {"p.uvproj": project, "add.asm": GOOD, "other.asm": WRONG})
+    assert result.is_ambiguous

@@ -182,3 +182,28 @@ def test_lab_new_works_and_lab_check_finds_unfair_tests(cli):
     Path("mine/lab.toml").write_text(ADDITION.read_text() + extra)
     status, _, err = cli("lab", "check", "mine/lab.toml")
     assert (status, "an empty program passes" in err, "the solution fails" in err) == (1, True, True)
+
+
+def test_feedback_names_a_time_limit_and_an_overwritten_input(tmp_path):
+    test = "for = '1ms'\nset = { 60h = 1 }\nexpect = { A = 1 }"
+    assert "when its 1ms ended" in marked(tmp_path, test, "L: CLR A | SJMP L").details
+    assert "changed its input at 60h" in marked(tmp_path, test, "MOV 60h,#2 | MOV A,60h | SJMP $").details
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('"template.asm"', '"solution.asm"', "would give the solution"),
+        ('"60h" = 4', '"60h" = 3', "does not set"),
+    ],
+)
+def test_lab_check_finds_a_leaked_solution_and_a_missing_input(old, new, words, cli):
+    cli("lab", "new", ".")
+    Path("lab.toml").write_text(ADDITION.read_text().replace(old, new))
+    assert words in cli("lab", "check", "lab.toml").err
+
+
+def test_grading_says_when_the_solution_itself_fails(cli):
+    cli("lab", "new", ".")
+    Path("lab.toml").write_text(ADDITION.read_text().replace("0x77", "0x78"))
+    assert "own solution fails" in cli("grade", "lab.toml", "template.asm").err

@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 
 from sim51.grade.archives import safe_name
-from sim51.grade.results import SubmissionResult, feedback_text, to_json
+from sim51.grade.results import SubmissionResult, feedback_text, json_pieces
 from sim51.grade.writers.junit import junit_xml
 from sim51.grade.writers.report import class_report
 from sim51.grade.writers.spreadsheet import marks_csv
-from sim51.output import write_file
+from sim51.output import write_file, write_pieces
 
 
 def write_all(folder: Path, title: str, results: Sequence[SubmissionResult]) -> None:
-    write_file(folder / "results.json", json.dumps(to_json(results), indent=1), make_folder=True)
+    write_pieces(folder / "results.json", json_pieces(results))
     write_file(folder / "marks.csv", marks_csv(results))
-    write_file(folder / "junit.xml", junit_xml(title, results))
-    write_file(folder / "report.html", class_report(title, results))
+    write_pieces(folder / "junit.xml", junit_xml(title, results))
+    write_pieces(folder / "report.html", class_report(title, results))
     taken: set[str] = set()
     for result in results:
         name = safe_name(result.name + (f"_{result.lms_id}" if result.lms_id else ""))

@@ -15,7 +15,7 @@ from sim51.grade.results import SubmissionResult
 
 _GRADE_HEADERS = ("grade", "bewertung", "note", "calificación", "nota", "valutazione", "cijfer", "ocena")
 _ID_COLUMNS = ("identifier", "id")
-_NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
+_NUMBER = re.compile(r"\d+(?:[.,]\d+)?(?:e[+-]?\d{1,2})?")
 
 
 def _plain(cell: str) -> str:
@@ -99,26 +99,34 @@ class Gradebook:
         left_out = []
         for result in results:
             matches = by_id.get(result.lms_id, []) if result.lms_id else by_cell.get(_plain(result.name), [])
-            if len(matches) != 1 or result.needs_attention:
+            mark = (
+                self._mark(result, rows[matches[0]])
+                if len(matches) == 1 and not result.needs_attention
+                else None
+            )
+            if mark is None:
                 left_out.append(result.name)
             else:
-                rows[matches[0]][self._column] = self._mark(result, rows[matches[0]])
+                rows[matches[0]][self._column] = mark
         text = "".join(self._separator.join(row) + end for row, end in zip(rows, self._ends, strict=True))
         return text.encode(self._encoding, "surrogateescape"), left_out
 
-    def _mark(self, result: SubmissionResult, row: list[str]) -> str:
-        # Canvas has a row of maximums. Moodle has a column of them, after the grade.
+    def _mark(self, result: SubmissionResult, row: list[str]) -> str | None:
+        """None if the sheet has a maximum that cannot be read, since the mark could not be scaled."""
+        # Canvas has a row of maximums, and Moodle a column.
         possible = [
             each[self._column]
             for each in self._rows[:6]
             if len(each) > self._column and "points possible" in _plain(each[0])
         ]
-        is_moodle = self._headers[self._column] in _GRADE_HEADERS or "max" in "".join(
-            self._headers[self._column + 1 :][:1]
-        )
-        maximum = _plain(next(iter(possible or row[self._column + 1 :][:is_moodle]), ""))
-        scale = (
-            float(maximum.replace(",", ".")) / (result.max_score or 1) if _NUMBER.fullmatch(maximum) else 1
-        )
+        beside = [
+            cell
+            for header, cell in zip(self._headers, row, strict=False)
+            if re.search("m[aá]x|massim|best", header)
+        ]
+        maximum = _plain(next(iter(possible or beside), "none"))
+        if maximum != "none" and not _NUMBER.fullmatch(maximum):
+            return None
+        scale = 1 if maximum == "none" else float(maximum.replace(",", ".")) / (result.max_score or 1)
         mark = f"{result.score * (scale or 1):.2f}".replace(".", "," if "," in maximum else ".")
         return f'"{mark}"' if self._separator in mark or row[self._column].startswith('"') else mark

@@ -1,8 +1,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from xml.etree import ElementTree
+from xml.sax.saxutils import quoteattr
 
 from asm.diagnostics import printable
 from sim51.grade.results import SubmissionResult
@@ -10,8 +11,8 @@ from sim51.grade.results import SubmissionResult
 _ELEMENTS = {"failed": "failure", "error": "error", "skipped": "skipped"}
 
 
-def junit_xml(title: str, results: Sequence[SubmissionResult]) -> bytes:
-    root = ElementTree.Element("testsuites", name=printable(title))
+def junit_xml(title: str, results: Sequence[SubmissionResult]) -> Iterator[str]:
+    yield f'<?xml version="1.0" encoding="utf-8"?>\n<testsuites name={quoteattr(printable(title))}>\n'
     for result in results:
         name, counts = printable(result.name), Counter[str](test.status for test in result.tests)
         totals = {
@@ -20,8 +21,8 @@ def junit_xml(title: str, results: Sequence[SubmissionResult]) -> bytes:
             "skipped": counts["skipped"],
             "tests": len(result.tests),
         }
-        suite = ElementTree.SubElement(
-            root, "testsuite", {key: str(count) for key, count in totals.items()}, name=name
+        suite = ElementTree.Element(
+            "testsuite", {key: str(count) for key, count in totals.items()}, name=name
         )
         properties = ElementTree.SubElement(suite, "properties")
         for key, value in (("score", result.score), ("max_score", result.max_score)):
@@ -31,4 +32,5 @@ def junit_xml(title: str, results: Sequence[SubmissionResult]) -> bytes:
             if test.status in _ELEMENTS:
                 lines = [printable(line) for line in test.message(result.arguments).split("\n")]
                 ElementTree.SubElement(case, _ELEMENTS[test.status], message=lines[0]).text = "\n".join(lines)
-    return bytes(ElementTree.tostring(root, "utf-8", xml_declaration=True))
+        yield ElementTree.tostring(suite, "unicode") + "\n"
+    yield "</testsuites>\n"

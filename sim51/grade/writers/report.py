@@ -30,13 +30,13 @@ def _text(text: str) -> str:
     return html.escape("\n".join(map(printable, text.split("\n"))))
 
 
-def class_report(title: str, results: Sequence[SubmissionResult]) -> str:
-    head = (
+def class_report(title: str, results: Sequence[SubmissionResult]) -> Iterator[str]:
+    yield (
         '<!doctype html><html lang="en"><meta charset="utf-8">'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
         f"<title>{_text(title)}</title><style>{_STYLE}</style><h1>{_text(title)}</h1>"
     )
-    return "\n".join([head, *(_sections(results) if results else ())])
+    yield from (f"\n{piece}" for piece in (_sections(results) if results else ()))
 
 
 def _sections(results: Sequence[SubmissionResult]) -> Iterator[str]:
