@@ -8,11 +8,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import groupby, pairwise
+from itertools import count, groupby, pairwise
 from typing import NamedTuple
 
 from asm import Program
 from asm.disassembler import sweep
+from asm.isa import Instruction
 from lcd_periph import Controller, Transfer
 from sim51.board.description import BUILT_IN, Board, load_board
 from sim51.board.wiring import Wiring
@@ -25,7 +26,8 @@ from sim51.notation import mask_of, pin_of_bit
 _TRIAL_SLICES = (0.02,) * 10 + (0.1,) * 8 + (0.5,) * 10  # seconds
 _SHORT_CUT_CYCLES = 20_000
 _MAX_WRITES = 6000
-_MAX_SET_UP_COMMANDS = 24
+_MAX_SET_UP_COMMANDS = 16
+_MAX_DEVICE_EVENTS = 4000  # what makes a trial slow
 _MAX_PULSES = 400
 _PINS = range(32)
 _BUSES = [tuple(range(8 * port, 8 * port + 8)) for port in range(4)]
@@ -97,6 +99,14 @@ def _trial(machine: Machine) -> list[int]:
         if len(words) >= _MAX_WRITES:
             machine.cpu.stop("enough")
 
+    def spend(source: object = None) -> None:
+        if next(events) == _MAX_DEVICE_EVENTS:
+            machine.cpu.stop("enough")
+
+    events = count()
+    machine.chip.on_interrupt.append(spend)
+    for name in ("TCON", "T2CON", "SBUF"):
+        machine.chip.after_write(name, spend)
     slot = pins.add(lambda before, after: None)
     pins.watch(slot, mask_of(_PINS))
     for port in range(4):
@@ -120,10 +130,14 @@ def _trial(machine: Machine) -> list[int]:
 
 
 def _polled_pins(machine: Machine) -> int:
+    """Those that the present loop reads. If it reads none itself, a routine that it calls may."""
+    whole_ports = [each for each in flow.executed(machine) if "direct" in each.form.operands]
+    return _pins_read(flow.waiting_loop(machine)) or _pins_read(whole_ports)
+
+
+def _pins_read(loop: list[Instruction]) -> int:
     polled = 0
-    loop = flow.waiting_loop(machine) or [
-        each for each in flow.executed(machine) if "direct" in each.form.operands
-    ]
+
     for kind, address in (source for each in loop for source in flow.sources(each)):
         if kind == "bit" and (pin := pin_of_bit(address)) is not None:
             polled |= 1 << pin
@@ -139,7 +153,7 @@ def _readings(
         every = [before for before, after in pairwise(words) if before >> e & 1 and not after >> e & 1]
         # A busy poll repeats one pulse many times. Its length is cut, but kept odd or even.
         runs = ((word, len(list(same))) for word, same in groupby(every))
-        pulses = [word for word, count in runs for _ in range(min(count, 8 + count % 2))][:_MAX_PULSES]
+        pulses = [word for word, length in runs for _ in range(min(length, 8 + length % 2))][:_MAX_PULSES]
         varying = 0
         for word in pulses[1:]:
             varying |= word ^ pulses[-1]
@@ -178,6 +192,7 @@ def _score(wiring: Wiring, pulses: list[int], values: list[int], is_mid_stream: 
             junk += (first_word ^ word) >> (wiring.rs or 0) & 1
         is_stray = index == 0 and byte in (0x00, 0x0F, 0xFF)
         if is_stray or (wiring.rw is not None and word >> wiring.rw & 1):
+            junk += not is_stray and 0 < byte < 0x80 and value != values[index - 1]  # no read needs new data
             continue
         if word >> (wiring.rs or 0) & 1:
             is_text = 0x20 <= byte < 0x7F or (lcd.in_cgram and byte < 0x20)
@@ -190,14 +205,17 @@ def _score(wiring: Wiring, pulses: list[int], values: list[int], is_mid_stream: 
             junk += byte in (0x00, 0xFF) or 0x40 <= min(byte, last_command) < 0x80
             if not (is_narrow and lcd.eight_bit):
                 kinds.add("function" if byte in (0x28, 0x2C, 0x30, 0x38, 0x3C) else _SET_UP_KINDS.get(byte))
-            commands += 1
+            commands += byte not in (0x18, 0x1C) or not text  # scrolling may go on for ever
             lcd.execute(byte)
             last_command = byte
     kinds.discard(None)
-    is_set_up = kinds >= {"function", "on"} or (kinds & {"function", "on"} and text > 0 and not junk)
+    is_set_up = kinds >= {"function", "on"} or (
+        kinds & {"function", "on"} and (len(kinds) > 2 or (text and not junk))
+    )
     if not is_set_up or len(kinds) + 2 * (text > 0) < 3 or junk > 2 + text / 2:
         return None
-    if commands > _MAX_SET_UP_COMMANDS * (1 + text):  # a multiplexed LED display looks like endless commands
+    # Endless commands with hardly any text are a multiplexed LED display.
+    if commands > _MAX_SET_UP_COMMANDS + 4 * text:
         return None
     size = "20x4" if starts & {0x94, 0xD4} else "16x4" if starts & {0x90} and starts & {0xD0} else "16x2"
     return _Reading(3 * len(kinds) + min(text, 40) - 2 * junk, wiring._replace(size=size))

@@ -13,6 +13,15 @@ from asm.names import hex_literal
 
 _CALLERS_SHOWN = 3
 _IGNORE_COMMENT = re.compile(r"sim51:\s*ignore\b([\w\s,-]*)", re.I)
+_C_SPELLINGS = (
+    (r"(P[0-4])\.([0-7])", r"\1_\2"),
+    (r"SETB (\w+)", r"\1 = 1"),
+    (r"CLR (?!A\b)(\w+)", r"\1 = 0"),
+    (r"MOV (\w+),#0?(\w\w)h", r"\1 = 0x\2"),
+    (r"ADD A,#'0'", "digit + '0'"),
+    (r"HERE: SJMP HERE\.", "while (1);"),
+    (r" Does the loop have CLR A and INC DPTR\?", ""),
+)
 
 _SCRAMBLED = {
     "lcd-display-off",
@@ -26,6 +35,7 @@ _ASTRAY = {"runs-off-end", "runs-into-gap", "runs-into-data", "return-without-ca
 _ASTRAY |= {"stack-unbalanced", "return-address-overwritten", "missing-sfr", "reserved-opcode"}
 _STACK_DAMAGE = _ASTRAY | {"stack-overflow", "stack-over-variables", "stack-in-register-bank", "missing-ram"}
 _OVERRUNS = {"stack-overflow", "stack-over-variables", "return-address-overwritten"}
+_SHOW_LATE = {"lcd-rs-swapped", "lcd-bus-width"}  # their effects can be seen before they can
 
 # What each finding can lead to, with the deepest causes first.
 CAUSES: dict[str, Collection[str]] = {
@@ -52,6 +62,7 @@ CAUSES: dict[str, Collection[str]] = {
     "runs-into-data": _STACK_DAMAGE,
     "runs-into-gap": {"return-without-call"},
     "ret-in-handler": {"flag-never-comes"},
+    "interrupt-never-comes": {"flag-never-comes"},
 }
 
 
@@ -77,6 +88,17 @@ def where(program: Program, address: int, beside: int | None = None) -> str:
     return f"line {place.line}" + ("" if is_same_file else f" of {PureWindowsPath(place.file).name}")
 
 
+def has_place(program: Program, address: int) -> bool:
+    """False for C's start-up code and library, which a student has never seen."""
+    return not program.items or address in program.lines
+
+
+def _in_c(hint: str) -> str:
+    for assembly, c in _C_SPELLINGS:
+        hint = re.sub(assembly, c, hint)
+    return hint
+
+
 def to_diagnostics(
     findings: Iterable[Finding], program: Program, ignored: Collection[str] | None
 ) -> list[Diagnostic]:
@@ -91,7 +113,11 @@ def to_diagnostics(
     for cause, effects in CAUSES.items():
         for index, (time, root) in list(shown.items()):
             if root.code == cause and root.severity != "note" and index in shown:
-                later = [key for key, (then, each) in shown.items() if then >= time and each.code in effects]
+                later = [
+                    key
+                    for key, (then, each) in shown.items()
+                    if (then >= time or cause in _SHOW_LATE) and each.code in effects
+                ]
                 folded = [shown.pop(key)[1] for key in later if key != index and shown[key][1].code != cause]
                 flat = {one.code: one for each in folded[::-1] for one in (*each.consequences, each)}
                 consequences = tuple(replace(each, consequences=()) for each in reversed(flat.values()))
@@ -112,11 +138,14 @@ def is_ignored(diagnostic: Diagnostic, ignored: Collection[str]) -> bool:
 def _diagnostic(finding: Finding, program: Program) -> Diagnostic:
     message, address = finding.message, finding.address
     place = None if address is None else program.place_of(address)
-    callers = finding.callers[:_CALLERS_SHOWN]
+    callers = [caller for caller in finding.callers if has_place(program, caller)][:_CALLERS_SHOWN]
     if address is not None and place is None:
         message += f", at {where(program, address)}"
     if callers:
         message += f" (called from {where(program, callers[0], address)})"
     notes = tuple(Note("called from here", at) for caller in callers if (at := program.place_of(caller)))
-    place = place or Place(program.name)
-    return Diagnostic(finding.code, finding.severity, message, finding.hint, place, notes, finding.count)
+    place, hint = (
+        place or Place(program.name),
+        _in_c(finding.hint) if program.is_compiled and program.items else finding.hint,
+    )
+    return Diagnostic(finding.code, finding.severity, message, hint, place, notes, finding.count)

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from asm.names import hex_literal
+from asm.disassembler import sweep
+from asm.names import BITS, SFRS, hex_literal
 from sim51.checks import flow
+from sim51.checks.control import endless_wait
 from sim51.checks.findings import Finding
 from sim51.checks.watcher import AT_THE_END, Watcher
-from sim51.chip.interrupts import SOURCES, TIMER2, Source
+from sim51.chip.interrupts import SOURCES, TIMER0, TIMER1, TIMER2, Source
 from sim51.cpu.cells import ACC, CARRY, DPH, DPL, PSW
 from sim51.cpu.translator import instruction_at
 from sim51.machine import Machine
@@ -98,8 +100,35 @@ class HandlerChecks(Watcher):
                 self._uses[key] = None if use is None or (waits and is_flag) else use.address
         return self._uses[key]
 
+    def _never_taken(self) -> Iterator[Finding]:
+        """For a timer whose interrupt is chosen and has a handler, in a program that now only waits."""
+        machine, ran = self._machine, flow.executed(self._machine)
+        for source, enable, run in ((TIMER0, "ET0", "TR0"), (TIMER1, "ET1", "TR1"), (TIMER2, "ET2", "TR2")):
+            if (
+                self.taken
+                or not machine.read(enable)
+                or (machine.stop == "time" and not any(endless_wait(machine)))
+            ):
+                continue
+            missing = [name for name in ("EA", run) if not machine.read(name)]
+            # An instruction that sets it may have run already, or may yet run in another handler.
+            everything = (each for _, _, each in sweep(machine.program.image) if each)
+            set_bits = {each.values[0] for each in everything if str(each.form) == "SETB bit"}
+            was_set = any(BITS[name] in set_bits for name in missing)
+            if missing and not was_set and not self._no_handler(source, 0):
+                message = f"the {source.name} handler can never run, because {missing[0]} is 0"
+                hint = f"It needs {enable}, EA and {run} all set: SETB {missing[0]}."
+                chose = (
+                    each.address
+                    for each in ran
+                    if flow.destination(each) in (("bit", BITS[enable]), ("direct", SFRS["IE"]))
+                )
+                yield Finding("interrupt-never-comes", next(chose, None), message, hint, AT_THE_END)
+
     def findings(self, is_over: bool) -> Iterator[Finding]:
         yield from self.found.values()
+        if is_over and self._machine.stop in ("halted", "time"):
+            yield from self._never_taken()
         waiting = self._machine.chip.interrupts.enabled & ~self.taken
         if self._machine.read("T2MOD.1"):  # as a clock output, timer 2 never interrupts
             waiting &= ~TIMER2.bit

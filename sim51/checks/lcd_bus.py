@@ -9,7 +9,7 @@ from lcd_periph import Transfer
 from lcd_periph.controller import describe_instruction
 from sim51.board.display import Display, PinDisplay
 from sim51.checks import flow
-from sim51.checks.findings import Finding
+from sim51.checks.findings import Finding, has_place
 from sim51.checks.watcher import AT_THE_END, Watcher
 from sim51.cpu.bus import Fact
 from sim51.cpu.cells import FRAMES, PORTS, SP
@@ -125,7 +125,8 @@ class LcdBusChecks(Watcher):
         if self.busy_with:
             earlier, address, frames = self.busy_with
             calls = [frame - 1 for frame in frames if 0 < frame < 0xFFFF]
-            origin = f", called from {self._where(calls[-1], here)}" if calls else ""
+            calls = [call for call in calls if has_place(self._machine.program, call)]
+            origin = f" by way of {self._where(calls[-1], here)}" if calls else ""
             message += f" with {name_of(earlier)} from {self._where(address, here)}{origin}"
         hint = "Poll the busy flag, or wait 40 µs after each write and 1.6 ms after clear or home."
         self._add(code, here, message, hint)
@@ -149,12 +150,15 @@ class LcdBusChecks(Watcher):
                 "the LCD is in 4-bit mode, but whole bytes are being sent, so it joins halves of two of them"
             )
             self._add(
-                "lcd-bus-width", here, message, "For eight data wires, the function set is 38h, not 28h."
+                "lcd-bus-width", here, message, "For eight data wires, the function set is 38h, with its H."
             )
         elif (rs, rw) != (transfer.rs, transfer.rw):
             self.phase_lost_at = self.phase_lost_at or self.transfers
             message = "the LCD has lost track of the nibbles, and is joining halves of different bytes"
-            hint = "Give every byte two pulses of E, reads too. The nibbles 3, 3, 3, 2 put it back in step."
+            hint = (
+                "Send each byte as its high half, then its low; reads take two pulses too. Nibbles 3, 3, "
+                "3, 2 restart it."
+            )
             self._add("lcd-nibble-phase", here, message, hint)
         if (transfer.rs, transfer.value) == (0, 0x33) and self.transfers - self.phase_lost_at <= 1:
             self.found = {key: each for key, each in self.found.items() if key[0] != "lcd-nibble-phase"}

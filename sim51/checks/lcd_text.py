@@ -16,6 +16,8 @@ from sim51.machine import Machine
 _SET_UP_COMMANDS = {0x01, 0x06, 0x0C, 0x0E, 0x0F, 0x28, 0x38}
 _LETTERS_IN_A_ROW = 3
 _MAX_QUOTED = 16
+_RUNAWAY_CHARACTERS = 48
+_RUNAWAY_HINT = "The text never seems to end. Does it end with a 0? Does the loop have CLR A and INC DPTR?"
 
 
 @cache
@@ -71,6 +73,7 @@ class LcdTextChecks(Watcher):
             self.letter_commands = ""
             if len(self.early_data) < 5:
                 self.early_data.append(value)
+                self._check_for_nibbles()
                 commands = _SET_UP_COMMANDS.intersection(self.early_data)
                 if len(commands) == 2 and value in commands and not transfer.in_cgram:
                     listed = " and ".join(f"{each:02X}h" for each in self.early_data if each in commands)
@@ -87,6 +90,26 @@ class LcdTextChecks(Watcher):
                 self._add("lcd-rs-swapped", self._cpu.acting, message, hint)
         elif self.letter_commands:
             self.letter_commands = ""
+
+    def _check_for_nibbles(self) -> None:
+        """On eight wires, a 4-bit driver leaves the low half still, or sends each byte and then its SWAP."""
+        data = self.early_data
+        if len(data) == 4 and len(set(data)) > 1 and self._display.lcd.controller.eight_bit:
+            is_swapped = all(
+                data[n] & 0x0F == data[n + 1] >> 4 and data[n] >> 4 == data[n + 1] & 0x0F for n in (0, 2)
+            )
+            if len(self._display.wiring.data) == 8 and (
+                is_swapped or {each & 0x0F for each in data} in ({0}, {15})
+            ):
+                message = (
+                    "nibbles are being sent, but the LCD is in 8-bit mode, so it takes each as a whole byte"
+                )
+                self._add(
+                    "lcd-bus-width",
+                    self._cpu.acting,
+                    message,
+                    "For four data wires, the function set is 28h.",
+                )
 
     def _command(self, code: int, controller: Controller) -> None:
         if controller.display_on:
@@ -109,7 +132,10 @@ class LcdTextChecks(Watcher):
                 f"{chr(transfer.value)!r} went into CGRAM, where custom characters are drawn, "
                 "not onto the screen"
             )
-            hint = "Commands 40h-7Fh point at CGRAM. Go back to the screen with 80h (row 1) or 0C0h (row 2)."
+            hint = (
+                "Commands 40h-7Fh point at CGRAM. "
+                "Go back to the screen with 80h (row 1) or 0C0h (row 2). Is an H missing?"
+            )
             self._add("lcd-text-in-cgram", self._cpu.acting, message, hint)
 
     def _character(self, transfer: Transfer, controller: Controller) -> None:
@@ -191,7 +217,10 @@ class LcdTextChecks(Watcher):
                 f"{self.hidden.message}, "
                 "and is never shifted into view"
             )
-            yield replace(self.hidden, message=message, count=1)
+            is_repeated = self.hidden.count > _RUNAWAY_CHARACTERS and len(set(self.hidden_text)) < 3
+            is_runaway = is_repeated or "??" in self.hidden_text
+            hint = _RUNAWAY_HINT if is_runaway else self.hidden.hint
+            yield replace(self.hidden, message=message, hint=hint, count=1)
         if is_parked and controller.in_cgram and self.cgram_run > 8 and self.cgram_run % 8 and not self.found:
             message = (
                 "the LCD still points into CGRAM, so the last bytes changed a custom character, "

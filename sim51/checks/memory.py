@@ -94,16 +94,18 @@ class MemoryChecks(Watcher):
     def _addresses(self, instruction: Instruction, ran: list[Instruction]) -> Iterator[Finding]:
         variant, here = self._machine.chip.variant, instruction.address
         time = self._cpu.visited[here]
+        is_read = instruction.form.mnemonic in _TAKES_IMMEDIATE and flow.sources(instruction)
+        upper_ram_hint = "If you meant the number, write #{0}. " * bool(is_read) + _UPPER_RAM_HINT
         for address in flow.bytes_named(instruction):
             name = hex_literal(address)
             if address >= 0x80 and address not in variant.sfrs:
                 known = SFR_NAMES.get(address)
                 message = f"the {variant.name.upper()} has no {known or 'SFR at ' + name}"
-                hint = "Choose the chip with --chip." if known else _UPPER_RAM_HINT.format(name)
+                hint = "Choose the chip with --chip." if known else upper_ram_hint.format(name)
                 yield Finding("missing-sfr", here, message, hint, time)
             elif address in _MISTAKEN_FOR_RAM and self._is_used_as_ram(instruction, address):
                 message = f"{name} here is the register {SFR_NAMES[address]}, not RAM"
-                yield Finding("sfr-used-as-ram", here, message, _UPPER_RAM_HINT.format(name), time)
+                yield Finding("sfr-used-as-ram", here, message, upper_ram_hint.format(name), time)
         if str(instruction.form) == "CLR bit" and self._is_written_as_number(
             instruction, bit := instruction.values[0]
         ):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import sys
 from collections.abc import Sequence
 
@@ -38,6 +39,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if wants_json:
             return _fail([Diagnostic("usage", "error", error.format_message())], EXIT_BAD_USAGE, wants_json)
         error.show()
+        if re.search(r"No such command.*\.\w+'", error.format_message()):
+            print("To run a file: sim51 run FILE", file=sys.stderr)
         return EXIT_BAD_USAGE
     except click.Abort:
         return EXIT_INTERRUPTED

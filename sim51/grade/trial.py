@@ -112,7 +112,8 @@ class Trial:
     def _likely_causes(self) -> Iterator[str]:
         machine, case = self.machine, self.case
         if machine.stop == "time" and "measure" not in case and "at" not in case:
-            yield f"The program was still running, at {where(machine.program, machine.pc)}, when its {case['for']} ended"
+            place = where(machine.program, machine.pc)
+            yield f"The program was still running, at {place}, when its {case['for']} ended"
         for name, values in case["set"].items():
             location = locate(name, machine.program)
             is_kept = machine.read_many(location, len(values)) == [each & location.limit for each in values]

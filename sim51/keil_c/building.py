@@ -130,6 +130,8 @@ def _compiler_errors(gathered: Gathered, messages: str) -> InputError:
     errors: dict[Place | None, Diagnostic] = {}
     for file, line, is_syntax, text in _MESSAGE.findall(messages):
         place = gathered.place(file, int(line))
+        undeclared = re.search(rf"{re.escape(file)}:{line}: warning 112: function ('\w+')", messages)
+        text = f"there is no function {undeclared[1]} declared before this line" if undeclared else text
         missing = gathered.missing.get(PureWindowsPath(text.partition(":")[0]).name)
         if missing:
             message, hint = (
@@ -139,10 +141,13 @@ def _compiler_errors(gathered: Gathered, messages: str) -> InputError:
             errors.setdefault(place, Diagnostic("include-not-found", "error", message, hint, place))
         elif is_syntax:
             message = "syntax error at " + re.sub(r"token -> | ; column \d+|(?<=')__", "", text)
-            errors.setdefault(
-                place,
-                Diagnostic("c-error", "error", message, "Is a ; or a bracket missing just before it?", place),
+            is_dotted_pin = place and re.search(r"\bP[0-4]\.[0-7]", place.text)
+            hint = (
+                "In C a pin is P1_0, or an sbit."
+                if is_dotted_pin
+                else "Is a ; or a bracket missing just before it?"
             )
+            errors.setdefault(place, Diagnostic("c-error", "error", message, hint, place))
             break  # what follows a syntax error is seldom real
         else:
             errors.setdefault(place, Diagnostic("c-error", "error", text.strip(), place=place))

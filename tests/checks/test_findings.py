@@ -86,7 +86,7 @@ def test_an_early_write_names_the_earlier_command_its_line_and_the_time_owed():
     [warning] = run(source, board="pt51").diagnostics()
     assert (warning.line, warning.count) == (8, 3)
     assert all(
-        words in warning.message for words in ("1516 µs too soon", "clear display", "called from line 4")
+        words in warning.message for words in ("1516 µs too soon", "clear display", "by way of line 4")
     )
 
 
@@ -196,3 +196,19 @@ def test_a_missing_input_is_the_cause_of_what_follows_from_it():
         "unwritten-memory",
         ["division-by-zero"],
     )
+
+
+def test_garbled_text_on_the_pt51_is_not_taken_for_another_wiring():
+    sends = " | ".join(f"MOV A,#{byte} | SETB P0.0 | LCALL SEND" for byte in [*range(0x10, 0x20)])
+    assert (
+        detect_board(assemble(course_style_driver("CLR P0.1").replace("MOV A,#'A'", sends + " | CLR A")))
+        is None
+    )
+
+
+def test_hints_for_text_that_never_ends_and_nibbles_in_8_bit_mode():
+    [endless] = run(
+        f"LCALL LCD_INIT | L: MOV A,#255 | LCALL LCD_WRITE | SJMP L | {DRIVER}", "20ms", board="pt51"
+    ).diagnostics()
+    assert "end with a 0" in endless.hint
+    assert codes(sends("c:30 c:80 c:00 c:E0 d:40 d:80 d:60 d:90")) == ["lcd-bus-width"]

@@ -135,6 +135,7 @@ def test_a_project_with_include_paths_defines_and_other_letter_cases(tmp_path):
         ("void main(void) {\n  P1 = 1\n  P2 = 2;\n}", 4, "syntax error"),
         ('\n#include "nowhere.h"\nvoid main(void) {}', 3, "nowhere.h"),
         ("void f(void);\nvoid main(void) { f(); }", 2, "never defined"),
+        ("void main(void) {\n  cmdd(1);\n}", 3, "no function 'cmdd'"),
         ("sbit X = NOPE^1;\nvoid main(void) {}", 2, "not an sfr"),
     ],
 )
@@ -173,6 +174,7 @@ def test_warnings_point_at_c_lines(tmp_path):
     text = '#include "lcd.h"\nvoid main(void) {\n lcd_init();\n lcd_write(5);\n while (1);\n}'
     [warning] = warnings(ran(tmp_path, text, **{"lcd.h": (PROGRAMS / "c/lcd.h").read_text()}))
     assert (warning.place.text.strip(), warning.notes[0].place.line) == ("LCD_E = 0;", 5)
+    assert "digit + '0'" in warning.hint
 
 
 def test_the_debugger_steps_by_line_and_knows_globals():
