@@ -214,8 +214,8 @@ def _score(wiring: Wiring, pulses: list[int], values: list[int], is_mid_stream: 
     )
     if not is_set_up or len(kinds) + 2 * (text > 0) < 3 or junk > 2 + text / 2:
         return None
-    # Endless commands with hardly any text are a multiplexed LED display.
-    if commands > _MAX_SET_UP_COMMANDS + 4 * text:
+    # Endless commands with hardly any text, or none that could be seen, are a multiplexed LED display.
+    if commands > _MAX_SET_UP_COMMANDS + 4 * text * ("on" in kinds):
         return None
     size = "20x4" if starts & {0x94, 0xD4} else "16x4" if starts & {0x90} and starts & {0xD0} else "16x2"
     return _Reading(3 * len(kinds) + min(text, 40) - 2 * junk, wiring._replace(size=size))
