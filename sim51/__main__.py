@@ -1,6 +1,16 @@
+import gc
 import sys
 
-from sim51.cli import main
+
+def script() -> None:
+    # Start-up makes many objects and little garbage, and at exit there is nothing worth collecting.
+    gc.set_threshold(50_000)
+    from sim51.cli import main
+
+    status = main()
+    gc.freeze()
+    sys.exit(status)
+
 
 if __name__ == "__main__":
-    sys.exit(main())
+    script()

@@ -90,7 +90,7 @@ def _with_cells(addresses: frozenset[int], fetch: Fetch, stack_bytes: int) -> Bo
     text = "\n".join(line for each in every for line in (*each.does, each.jumps_if, *each.on_jump))
     cells = {int(number) for number in re.findall(r"m\[(\d+)\]", text)}
     cells |= {cell for name, cell in (("a", ACC), ("c", CARRY)) if re.search(rf"\b{name}\b", text)}
-    pointers = {int(number) for number in re.findall(r"i = \+m\[(\d+)\]", text)}
+    pointers = {int(number) for number in re.findall(r"\bi = m\[(\d+)\]", text)}
     if any(f"m[{pointer}] = " in text for pointer in pointers):
         return None
     return Body(

@@ -79,7 +79,7 @@ def translate(instruction: Instruction, mode: Mode, bus: Layout, *, anywhere: bo
 
 def _beyond_ram(lines: list[str], here: str, ram_bytes: int) -> list[str]:
     pointers = sorted(set(re.findall(r"m\[([is])\]", "".join(lines))))
-    return [f"if {pointer} >= {ram_bytes}: ram_is_missing({here})" for pointer in pointers]
+    return [f"if {pointer} > {ram_bytes - 1}: ram_is_missing({here})" for pointer in pointers]
 
 
 class _Operands:
@@ -93,7 +93,7 @@ class _Operands:
             case "Rn":
                 return _Access(f"m[{self.mode.bank * 8 + value}]")
             case "@Ri":
-                return _Access("m[i]", (f"i = +m[{self.mode.bank * 8 + value}]",))
+                return _Access("m[i]", (f"i = m[{self.mode.bank * 8 + value}]",))
             case "direct":
                 return self._byte(name, value, modifies, 0 if modifies else 0xFF)
             case "bit":
