@@ -14,6 +14,7 @@ from asm.program import Item
 from asm.source import Problem, SourceFile
 from asm.symbols import Definition
 
+_MAX_COMPARISONS = 50_000  # of a misspelt name with a real one, which are slow
 _C_SOURCE = re.compile(
     r"^[ \t]*(void|int)[ \t]+main[ \t]*\([^\n;]*$|\bvoid[ \t]+main[ \t]*\(\w*\)\s*\{", re.M
 )
@@ -48,7 +49,8 @@ def undefined_names(module: Module) -> Iterator[Diagnostic]:
             continue
         else:
             otherwise = f"Define it as a label ({name}:) or with EQU."
-            hint = did_you_mean(name, module.symbols.spellings(), otherwise)
+            is_affordable = len(reported) * len(module.symbols.current) < _MAX_COMPARISONS
+            hint = did_you_mean(name, module.symbols.spellings(), otherwise) if is_affordable else otherwise
         yield Problem("undefined-name", f"'{name}' is not defined", hint, span).at(line)
 
 

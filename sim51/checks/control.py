@@ -46,7 +46,7 @@ def strays(machine: Machine) -> Iterator[Finding]:
                 "runs-into-gap",
                 min(program.image.addresses()),
                 message,
-                "Start with ORG 0 and an LJMP.",
+                "Start with ORG 0 and an LJMP. To try a routine on its own, use --call.",
                 0,
                 severity="note",
             )

@@ -50,17 +50,7 @@ class MemoryChecks(Watcher):
             for each in ran
             if ("direct", byte) in flow.sources(each) and each.form.mnemonic in _TAKES_IMMEDIATE
         ]
-        by_pointer = [
-            each for each in ran if each.form.operands[1:] == ("@Ri",) and each.form.mnemonic == "MOV"
-        ]
-        is_at_hand = byte in flow.bytes_named(user) or byte < 0x20 or "@Ri" in user.form.operands
-        origin = (
-            readers[-1]
-            if readers and byte not in flow.bytes_named(user)
-            else user
-            if is_at_hand
-            else [user, *by_pointer][-1]
-        )
+        origin = user if byte in flow.bytes_named(user) or not readers else readers[-1]
         self.unwritten[byte] = origin.address
         if byte >> 3 == self._cpu.cells[PSW] >> 3 & 3 and origin not in readers:
             name, hint = f"R{byte & 7}", "Give it a value first. On a real chip it starts as noise."

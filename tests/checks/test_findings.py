@@ -212,3 +212,9 @@ def test_hints_for_text_that_never_ends_and_nibbles_in_8_bit_mode():
     ).diagnostics()
     assert "end with a 0" in endless.hint
     assert codes(sends("c:30 c:80 c:00 c:E0 d:40 d:80 d:60 d:90")) == ["lcd-bus-width"]
+
+
+def test_a_separate_fault_is_not_folded_under_another():
+    machine = build("MOV 81h,#47h | NOP")
+    machine.run()
+    assert codes(machine) == ["sfr-used-as-ram", "runs-off-end"]

@@ -16,7 +16,7 @@ _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem; }
 table { border-collapse: collapse; } td, th { padding: .2rem 1.2rem .2rem 0; text-align: left; }
 meter { width: 12rem; } h2 { margin-top: 2rem; border-bottom: 1px solid #8885; }
-pre { background: #8882; padding: .6rem; overflow-x: auto; margin: .2rem 0 .8rem; }
+pre { background: #8882; padding: .6rem; white-space: pre-wrap; margin: .2rem 0 .8rem; }
 details { border-bottom: 1px solid #8883; padding: .25rem 0; } summary { cursor: pointer; }
 summary span { float: right; margin-left: 1rem; min-width: 4rem; text-align: right; }
 i { font-style: normal; } .passed { color: #2e8b3d; } .failed { color: #d23b3b; }
