@@ -32,7 +32,7 @@ async def shoot(folder, size, pictures):
         for name, keys in pictures.items():
             for key in keys:
                 await pilot.press(key)
-                while app.session.movement:
+                while app.bench.movement:
                     await pilot.pause(0.01)
             await pilot.pause()
             svg = re.sub(r"\s*@font-face \{.*?\}", "", app.export_screenshot(), flags=re.S)  # load nothing

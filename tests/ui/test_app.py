@@ -18,7 +18,7 @@ class User:
 
     @property
     def machine(self):
-        return self.app.session.machine
+        return self.app.bench.machine
 
     @property
     def line(self):
@@ -38,7 +38,7 @@ class User:
             else:
                 await self.pilot.press(key)
             if wait:
-                await self.until(lambda: not self.app.session.movement)
+                await self.until(lambda: not self.app.bench.movement)
 
     async def until(self, condition):
         for _ in range(1500):

@@ -14,36 +14,21 @@ from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, VerticalScroll
 
-from asm.diagnostics import input_error, printable
+from asm.diagnostics import input_error
 from sim51.checks.checked_machine import Machine
 from sim51.debug.debugger import Stop
-from sim51.notation import BadValue, format_seconds
+from sim51.notation import BadValue
 from sim51.ui import state
-from sim51.ui.app import board
+from sim51.ui.app import bars, board
 from sim51.ui.app.help import HelpScreen
-from sim51.ui.app.pane import Pane, clickable
+from sim51.ui.app.pane import Pane
 from sim51.ui.app.prompt import Prompt
-from sim51.ui.app.session import SPEEDS, Session
 from sim51.ui.app.tabs import TABS, View
+from sim51.ui.app.workbench import SPEEDS, Workbench
 from sim51.ui.diagnostics import diagnostic_text
 
 _FRAME_SECONDS = 1 / 15
 _BOARD_COLUMNS, _SOURCE_COLUMNS, _TAB_ROWS = 42, 56, 6
-_FOOTER = (
-    ("s", "step", "move('stepping')"),
-    ("n", "over", "move('stepping_over')"),
-    ("o", "out", "move('stepping_out')"),
-    ("c", "run", "continue"),
-    ("S", "back", "move('stepping_back')"),
-    ("C", "rev", "move('running_back')"),
-    ("b", "break", "breakpoint"),
-    ("l", "LCD", "move('running_to_lcd_transfer')"),
-    ("r", "reset", "reset"),
-    (":", "cmd", "prompt('')"),
-    ("?", "help", "help"),
-    ("q", "quit", "quit"),
-)
-_LIVE_KEYS = "cr:?q"
 
 
 class _Scroll(VerticalScroll, can_focus=False):
@@ -64,7 +49,7 @@ class DebuggerApp(App[None]):
     #right { scrollbar-size-vertical: 0; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
-        *(Binding(key, action) for key, _, action in _FOOTER),
+        *(Binding(key, action) for key, _, action in bars.MAIN_KEYS),
         *(Binding(str(number), f"switch({number})") for number in range(1, 9)),
         Binding("ctrl+c", "quit"),
         Binding("g", "run_to_cursor"),
@@ -88,7 +73,7 @@ class DebuggerApp(App[None]):
 
     def __init__(self, machine: Machine, rebuild: Callable[[], Machine], *, is_live: bool = False) -> None:
         super().__init__()
-        self.session, self.is_live = Session(machine, rebuild), is_live
+        self.bench, self.is_live = Workbench(machine, rebuild), is_live
         self.tab = "Serial" if is_live else "RAM"
         self.is_on_keypad = False
         self.column_clocks = 12
@@ -115,14 +100,14 @@ class DebuggerApp(App[None]):
         self.call_after_refresh(self.draw)
 
     def _tick(self) -> None:
-        if self.session.movement:
-            self.session.work()
-            if not self.session.movement or time.monotonic() - self._drawn_at > _FRAME_SECONDS:
+        if self.bench.movement:
+            self.bench.work()
+            if not self.bench.movement or time.monotonic() - self._drawn_at > _FRAME_SECONDS:
                 self.draw()
 
     def _watch_files(self) -> None:
-        if self.session.reload_if_saved():
-            if self.session.build_errors:
+        if self.bench.reload_if_saved():
+            if self.bench.build_errors:
                 self.tab = "Warnings"
             elif self.is_live:
                 self.action_continue()
@@ -131,9 +116,9 @@ class DebuggerApp(App[None]):
     # Drawing
 
     def draw(self) -> None:
-        session, panes, (width, height) = self.session, self.panes, self.size
-        machine, before = session.machine, session.before
-        is_marked = not session.movement or session.speed.steps_per_second
+        bench, panes, (width, height) = self.bench, self.panes, self.size
+        machine, before = bench.machine, bench.before
+        is_marked = not bench.movement or bench.speed.steps_per_second
         columns = len(machine.rows[0]) if machine.rows else 0
         roomy = [6 * columns + 2, 3 * columns + 2]
         right = (
@@ -153,72 +138,38 @@ class DebuggerApp(App[None]):
         if not self.is_live:
             self._draw_source(width - right - 1, height - tab_rows - 4)
         self._draw_tabs(width)
-        panes["status"].show(self._status(width) if self.prompt.line is None else self.prompt.text(width))
-        panes["footer"].show(self._footer(width))
+        panes["status"].show(
+            bars.status_bar(bench, self.is_on_keypad, width)
+            if self.prompt.line is None
+            else self.prompt.text(width)
+        )
+        panes["footer"].show(bars.footer(bench, self.is_live, width))
         self._drawn_at = time.monotonic()
 
     def _draw_source(self, width: int, height: int) -> None:
-        session, pane = self.session, self.panes["source"]
-        pane.border_title = Text(session.source.title() + " does not build" * bool(session.build_errors))
-        if session.build_errors:
-            pane.show(Text("\n\n").join(diagnostic_text(each) for each in session.build_errors[:20]))
+        bench, pane = self.bench, self.panes["source"]
+        pane.border_title = Text(bench.source.title() + " does not build" * bool(bench.build_errors))
+        if bench.build_errors:
+            pane.show(Text("\n\n").join(diagnostic_text(each) for each in bench.build_errors[:20]))
         else:
-            pane.show(
-                session.source.text(session.machine.pc, session.debugger.breakpoints, width, max(height, 1))
-            )
+            pane.show(bench.source.text(bench.machine.pc, bench.debugger.breakpoints, width, max(height, 1)))
 
     def _draw_tabs(self, width: int) -> None:
-        session, titles = self.session, []
-        for number, name in enumerate(TABS):
-            count = len(session.diagnostics) if name == "Warnings" else 0
-            style = "bold reverse" if name == self.tab else "bold yellow" if count else ""
-            titles.append(clickable(f" {name}{f' {count}' * bool(count)} ", f"tab({number})", style))
-        self.panes["tab-bar"].show(Text.assemble(*titles, no_wrap=True))
-        xram_start = session.commands.xram_start
+        bench = self.bench
+        self.panes["tab-bar"].show(bars.tab_bar(self.tab, len(bench.diagnostics)))
+        xram_start = bench.commands.xram_start
         view = View(
-            session.debugger,
-            session.before,
-            session.variables,
-            session.diagnostics,
+            bench.debugger,
+            bench.before,
+            bench.variables,
+            bench.diagnostics,
             width - 1,
             xram_start,
             self.column_clocks,
         )
         self.panes["tab"].show(TABS[self.tab](view))
-        if self.tab == "Serial" and session.movement:
+        if self.tab == "Serial" and bench.movement:
             self.tab_scroll.scroll_end(animate=False)
-
-    def _status(self, width: int) -> Text:
-        session, machine = self.session, self.session.machine
-        lap = session.debugger.stopwatch_seconds
-        clock = f"{format_seconds(machine.seconds)} ({'-' if lap < 0 else '+'}{format_seconds(abs(lap))})"
-        if width >= 110:
-            clock = f"{machine.cycles:,} cycles  {clock}  {session.speed.name}"
-        if self.is_on_keypad and not session.is_error:
-            message = Text("Keys go to the keypad. Esc ends that.", "bold")
-        elif session.movement and not session.message:
-            message = Text(
-                f"Running, {session.speed.name if session.is_paced else 'flat out'}. c pauses.", "bold green"
-            )
-        else:
-            message = Text(printable(session.message), "bold red" if session.is_error else "bold")
-        if message.cell_len + len(clock) < width:
-            message.append(clock.rjust(width - message.cell_len), state.LABEL)
-        message.truncate(width, overflow="ellipsis")
-        return message
-
-    def _footer(self, width: int) -> Text:
-        items = [
-            clickable(
-                Text.assemble(
-                    (key, "bold cyan"), " ", "pause" if key == "c" and self.session.movement else name
-                ),
-                action,
-            )
-            for key, name, action in _FOOTER
-            if not self.is_live or key in _LIVE_KEYS
-        ]
-        return Text("  " if width >= 96 or self.is_live else " ", no_wrap=True).join(items)
 
     # Keys and clicks
 
@@ -228,7 +179,7 @@ class DebuggerApp(App[None]):
         try:
             yield
         except BadValue as error:
-            self.session.say(str(error), is_error=True)
+            self.bench.say(str(error), is_error=True)
         self.draw()
 
     async def run_action(self, *arguments: Any, **keywords: Any) -> bool:
@@ -255,40 +206,40 @@ class DebuggerApp(App[None]):
                 self.prompt.press("paste", event.text.partition("\n")[0])
 
     def action_move(self, movement: str) -> None:
-        self.session.begin(getattr(self.session.debugger, movement)())
+        self.bench.begin(getattr(self.bench.debugger, movement)())
 
     def action_continue(self) -> None:
-        session = self.session
-        if session.movement:
-            session.stopped(Stop("paused", "Paused."))
+        bench = self.bench
+        if bench.movement:
+            bench.stopped(Stop("paused", "Paused."))
         else:
-            session.begin(session.debugger.running(halts=not self.is_live), is_paced=True)
+            bench.begin(bench.debugger.running(halts=not self.is_live), is_paced=True)
 
     def action_reset(self) -> None:
-        self.session.stopped(self.session.debugger.reset())
+        self.bench.stopped(self.bench.debugger.reset())
         if self.is_live:
             self.action_continue()
 
     def _cursor_address(self) -> int:
-        address = self.session.source.address_at(self.session.source.cursor)
+        address = self.bench.source.address_at(self.bench.source.cursor)
         if address is None:
             raise BadValue("there is no code on or after this line")
         return address
 
     def action_breakpoint(self) -> None:
-        address, debugger = self._cursor_address(), self.session.debugger
+        address, debugger = self._cursor_address(), self.bench.debugger
         if not debugger.breakpoints.pop(address, None):
             debugger.add_breakpoint(address)
 
     def action_click_line(self, index: int) -> None:
-        self.session.source.cursor = index
+        self.bench.source.cursor = index
         self.action_breakpoint()
 
     def action_run_to_cursor(self) -> None:
-        self.session.begin(self.session.debugger.running(until=self._cursor_address()))
+        self.bench.begin(self.bench.debugger.running(until=self._cursor_address()))
 
     def action_cursor(self, rows: int) -> None:
-        self.session.source.move(rows)
+        self.bench.source.move(rows)
 
     def on_mouse_scroll_down(self, event: events.MouseEvent) -> None:
         self._wheel(event, 3)
@@ -302,11 +253,11 @@ class DebuggerApp(App[None]):
             self.draw()
 
     def action_show(self, address: int) -> None:
-        self.session.source.go_to(self.session.machine.pc if address < 0 else address)
+        self.bench.source.go_to(self.bench.machine.pc if address < 0 else address)
 
     def action_speed(self, change: int) -> None:
-        self.session.speed = SPEEDS[min(max(SPEEDS.index(self.session.speed) + change, 0), len(SPEEDS) - 1)]
-        self.session.say("" if self.session.movement else f"Speed: {self.session.speed.name}.")
+        self.bench.speed = SPEEDS[min(max(SPEEDS.index(self.bench.speed) + change, 0), len(SPEEDS) - 1)]
+        self.bench.say("" if self.bench.movement else f"Speed: {self.bench.speed.name}.")
 
     def action_tab(self, number: int) -> None:
         self.tab = list(TABS)[number % len(TABS)]
@@ -323,37 +274,37 @@ class DebuggerApp(App[None]):
 
     def action_warning(self, number: int) -> None:
         """Goes to a warning's line; with -1, to the next one's."""
-        diagnostics = self.session.diagnostics
+        diagnostics = self.bench.diagnostics
         if not diagnostics:
             raise BadValue("there are no warnings")
         self.tab, self._warning = "Warnings", (self._warning + 1 if number < 0 else number) % len(diagnostics)
         diagnostic = diagnostics[self._warning]
         if diagnostic.place:
-            self.session.source.go_to_place(diagnostic.place)
-        self.session.say(f"Warning {self._warning + 1} of {len(diagnostics)}: {diagnostic.code}.")
+            self.bench.source.go_to_place(diagnostic.place)
+        self.bench.say(f"Warning {self._warning + 1} of {len(diagnostics)}: {diagnostic.code}.")
 
     def action_switch(self, number: int) -> None:
-        switches = board.switch_names(self.session.machine)
+        switches = board.switch_names(self.bench.machine)
         if number > len(switches):
             raise BadValue(f"this board has no switch {number}")
         part, name = switches[number - 1]
-        self.session.debugger.set_input(name, "off" if part.closed[name] else "on")
+        self.bench.debugger.set_input(name, "off" if part.closed[name] else "on")
 
     def action_button(self, number: int) -> None:
-        buttons = board.buttons(self.session.machine)
+        buttons = board.buttons(self.bench.machine)
         if not buttons:
             raise BadValue("this board has no button; add one with --part button")
-        self.session.debugger.set_input(buttons[number].name, "press")
+        self.bench.debugger.set_input(buttons[number].name, "press")
 
     def action_keypad(self) -> None:
-        if board.keypad(self.session.machine) is None:
+        if board.keypad(self.bench.machine) is None:
             raise BadValue("this board has no keypad; add one with --part keypad")
         self.is_on_keypad = True
 
     def action_tap(self, character: int) -> None:
-        if pad := board.keypad(self.session.machine):
-            self.session.say("")
-            self.session.debugger.set_input(pad.name, chr(character))
+        if pad := board.keypad(self.bench.machine):
+            self.bench.say("")
+            self.bench.debugger.set_input(pad.name, chr(character))
 
     def action_help(self) -> None:
         self.push_screen(HelpScreen())
@@ -362,11 +313,11 @@ class DebuggerApp(App[None]):
         self.tab, self.prompt.line = "Serial" if start else self.tab, start
 
     def _execute(self, line: str) -> None:
-        result = self.session.commands.execute(line)
+        result = self.bench.commands.execute(line)
         if isinstance(result, str):
-            self.session.say(result)
+            self.bench.say(result)
         else:
-            self.session.begin(result)
+            self.bench.begin(result)
 
 
 def open_debugger(build: Callable[[], Machine], *, is_live: bool = False) -> None:

@@ -38,7 +38,7 @@ SPEEDS = (
 )
 
 
-class Session:
+class Workbench:
     def __init__(self, machine: Machine, rebuild: Callable[[], Machine]) -> None:
         self.rebuild = rebuild
         self.speed = REAL_TIME
