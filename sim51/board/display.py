@@ -89,8 +89,8 @@ class PinDisplay(Display):
         self._pins.pull_up(self._data | self._rs | self._rw)  # the HD44780's own, which E lacks
         if self._rw:
             self._expect_reads(1 << self._wiring.data[-1])
-        self.watch(self._e | self._rs | self._rw | self._data * self._is_strict)
         levels = self._pins.levels()
+        self._watch_for(levels & self._rw)
         self.pins_changed(levels, levels)
 
     def labels(self) -> dict[int, str]:
@@ -110,14 +110,21 @@ class PinDisplay(Display):
             value = (levels & self._data) >> self._first_pin
         return value << 4 | 0x0F if self._unwired_bits else value
 
+    def _watch_for(self, reading: int) -> None:
+        """A write needs RS and the data only as E falls, and unwatched pins cost nothing to change."""
+        self.watch(self._e | self._rw | self._rs * bool(reading) | (self._rs | self._data) * self._is_strict)
+
     def pins_changed(self, before: int, after: int) -> None:
         e, rw = after & self._e, after & self._rw
+        if rw != before & self._rw:
+            self._watch_for(rw)
         if not (e or before & self._e or self._is_strict):
             return
         if not (before & self._e or rw or self._is_strict):  # the start of a write, which does nothing yet
-            self.lcd.e, self.lcd.rs, self.lcd.rw = 1, after & self._rs and 1, 0
+            self.lcd.e, self.lcd.rw = 1, 0
             return
-        data = self.lcd.data = self.bus_byte(before)  # changes of the data pins alone are not watched
+        data = self.lcd.data = self.bus_byte(before)
+        self.lcd.rs = before & self._rs and 1
         if (before ^ after) & self._data:
             data = self.bus_byte(after)
         self._set_pins(e and 1, after & self._rs and 1, rw and 1, data)

@@ -65,15 +65,17 @@ class DeviceChecks(Watcher):
 
     def findings(self, is_over: bool) -> Iterator[Finding]:
         yield from self.found.values()
-        display, reported = self._machine.display, set()
+        display, reported = self._machine.display, dict[int, Finding]()
         lcd_pins = mask_of(display.labels()) if display else 0
         for address, port, bits, time in self.reads:
             pins = (
                 bits & self._bits_wanted(instruction_at(self._cpu.code, address), port)
             ) << 8 * port & ~lcd_pins
-            if pins and address not in reported:
-                reported.add(address)
-                yield latch_low(address, pins_in(pins), time)
+            if pins in reported:
+                reported[pins].count += 1
+            elif pins:
+                reported[pins] = latch_low(address, pins_in(pins), time)
+        yield from reported.values()
 
     def _bits_wanted(self, read: Instruction, port: int) -> int:
         """Reading back an output is fine, so this looks for signs that the pins are meant as inputs."""

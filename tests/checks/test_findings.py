@@ -218,3 +218,8 @@ def test_a_separate_fault_is_not_folded_under_another():
     machine = build("MOV 81h,#47h | NOP")
     machine.run()
     assert codes(machine) == ["sfr-used-as-ram", "runs-off-end"]
+
+
+def test_the_same_pins_read_in_several_places_are_one_finding():
+    [warning] = run("MOV P1,#0 | MOV C,P1.0 | MOV C,P1.0", board="pt51").diagnostics()
+    assert (warning.code, warning.line, warning.count) == ("pin-latch-low", 2, 2)
