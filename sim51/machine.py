@@ -22,7 +22,7 @@ from sim51.board.parts.terminal import Terminal
 from sim51.board.stimuli import Stimuli
 from sim51.chip.chip import Chip
 from sim51.chip.variants import VARIANTS
-from sim51.cpu.cells import DPH, DPL, FRAMES, INTERRUPTED, SP
+from sim51.cpu.cells import DPH, DPL, FRAMES, INTERRUPTED, SFR, SP
 from sim51.cpu.core import RESET_SP
 from sim51.locations import SPACE_BYTES, Location, code_address, locate
 from sim51.notation import BadValue, format_pins, parse_number, parse_pin, parse_seconds
@@ -174,7 +174,7 @@ class Machine:
         for (space, address, bit, width), number in zip(locations, numbers, strict=True):
             if bit is not None:
                 is_port = space == "sfr" and address in self.chip.bus.ports
-                byte = self.cpu.cells[0x100 + address] if is_port else self._read(space, address)
+                byte = self.cpu.cells[SFR + address] if is_port else self._read(space, address)
                 number = byte & ~(1 << bit) | number << bit
             for offset, part in enumerate([number] if width == 1 else number.to_bytes(width, "little")):
                 self._write(space, address + offset, part)

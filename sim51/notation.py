@@ -98,11 +98,15 @@ def parse_choice(value: object, choices: Iterable[Choice]) -> Choice:
     return by_lower[str(value).strip().lower()]
 
 
+def split_items(value: object) -> list[object]:
+    """A TOML list as it is, or the words of a text with commas or spaces between them."""
+    return value if isinstance(value, list) else [*str(value).replace(",", " ").split()]
+
+
 def parse_pins(value: object) -> tuple[int, ...]:
     """P2, P1.4, P1.4-7, P3.3-0, TXD, or a list of those. A pin is 8 * port + bit."""
-    items = value if isinstance(value, list) else str(value).replace(",", " ").split()
     pins: list[int] = []
-    for item in (str(each).upper() for each in items):
+    for item in (str(each).upper() for each in split_items(value)):
         if match := _PINS.fullmatch(item):
             port = int(match[1])
             first = int(match[2] or 0)

@@ -16,7 +16,7 @@ from sim51.checks.checked_machine import Machine
 from sim51.checks.detection import assumed_flags, detect_board
 from sim51.checks.explanations import known_code
 from sim51.loading import load_program
-from sim51.notation import BadValue, parse_choice, parse_text
+from sim51.notation import BadValue, parse_choice, parse_text, split_items
 
 
 @contextmanager
@@ -103,7 +103,7 @@ class Setup:
 
     def ignored_codes(self) -> list[str]:
         with option("--ignore"):
-            return [known_code(code) for each in self.ignore for code in each.replace(",", " ").split()]
+            return [known_code(str(code)) for each in self.ignore for code in split_items(each)]
 
     def flags(self) -> list[str]:
         """The options that describe this set-up, apart from its sources."""

@@ -8,7 +8,15 @@ from typing import Any, NamedTuple
 from asm.names import hex_literal
 from lcd_periph import PANELS
 from lcd_periph.rom import CHARACTERS
-from sim51.notation import BadValue, format_pins, parse_choice, parse_number, parse_pin, parse_pins
+from sim51.notation import (
+    BadValue,
+    format_pins,
+    parse_choice,
+    parse_number,
+    parse_pin,
+    parse_pins,
+    split_items,
+)
 
 USUAL_BACKPACK = ("rs", "rw", "e", "-", "d4", "d5", "d6", "d7")
 
@@ -67,12 +75,8 @@ def _parse_rw(value: object) -> int | None:
     return None if str(value).lower() in ("gnd", "ground", "0", "none") else parse_pin(value)
 
 
-def _items(value: object) -> list[Any]:
-    return value if isinstance(value, list) else str(value).replace(",", " ").split()
-
-
 def _parse_addresses(value: object) -> tuple[int, ...]:
-    addresses = [parse_number(item) for item in _items(value)]
+    addresses = [parse_number(item) for item in split_items(value)]
     if len(addresses) == 1:
         return tuple(addresses[0] + offset & 0xFFFF for offset in range(4))
     if len(set(addresses)) != 4 or len(addresses) != 4:
@@ -81,7 +85,7 @@ def _parse_addresses(value: object) -> tuple[int, ...]:
 
 
 def _parse_expander(value: object) -> tuple[str, ...]:
-    roles = tuple(parse_choice(item, USUAL_BACKPACK) for item in _items(value))
+    roles = tuple(parse_choice(item, USUAL_BACKPACK) for item in split_items(value))
     if len(roles) != 8 or not set(roles) >= set(USUAL_BACKPACK) - {"rw", "-"}:
         raise BadValue(f"expected what pins 0 to 7 go to, such as {','.join(USUAL_BACKPACK)}")
     return roles

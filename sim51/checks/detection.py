@@ -18,7 +18,6 @@ from lcd_periph import Controller, Transfer
 from sim51.board.description import BUILT_IN, Board, load_board
 from sim51.board.wiring import Wiring
 from sim51.checks import flow
-from sim51.checks.lcd_bus import bit_address
 from sim51.cpu.cells import PORTS
 from sim51.machine import Machine
 from sim51.notation import mask_of, pin_of_bit
@@ -229,7 +228,7 @@ def _likelihood(wiring: Wiring, named: set[int | None], program: Program) -> flo
             names = [
                 key
                 for key, symbol in program.symbols.items()
-                if (symbol.kind, symbol.value) == ("bit", bit_address(pin))
+                if (symbol.kind, symbol.value) == ("bit", flow.bit_address(pin))
             ]
             score += 0.3 * any(re.search(role, name) for name in names)
             distance = abs(pin - (wiring.e or 0))

@@ -9,10 +9,10 @@ from functools import lru_cache
 from asm.isa import Instruction
 from asm.names import byte_of_bit
 from sim51.cpu.bus import Layout
-from sim51.cpu.cells import DPH, DPL
+from sim51.cpu.cells import DPH, DPL, PORTS
 from sim51.cpu.statements import Mode, translate
 from sim51.cpu.translator import instruction_at
-from sim51.machine import Machine
+from sim51.machine import RETURN_ADDRESS, Machine
 
 _ENDS_FLOW = ("SJMP", "AJMP", "LJMP", "JMP", "RET", "RETI")
 _WRITES_FIRST_OPERAND = ("MOV", "INC", "DEC", "ANL", "ORL", "XRL", "POP", "DJNZ", "CLR", "SETB", "CPL", "JBC")
@@ -47,6 +47,15 @@ def sources(instruction: Instruction) -> list[tuple[str, int]]:
     return [(kind.lstrip("/"), value) for kind, value in pairs if kind in ("direct", "bit", "/bit")]
 
 
+def bit_address(pin: int) -> int:
+    return PORTS[pin // 8] + pin % 8
+
+
+def reads_pin(instruction: Instruction, pin: int) -> bool:
+    """Whether it reads the pin, alone or with the rest of its port."""
+    return not {("bit", bit_address(pin)), ("direct", PORTS[pin // 8])}.isdisjoint(sources(instruction))
+
+
 def bytes_named(instruction: Instruction) -> list[int]:
     return operands(instruction, "direct") + [
         byte_of_bit(bit) for bit in operands(instruction, "bit", "/bit")
@@ -69,7 +78,7 @@ def callers(machine: Machine) -> tuple[int, ...]:
     """An address inside each call that has not returned, as far as the nearest interrupt."""
     found = []
     for frame in machine.call_stack():
-        if frame.is_interrupt or frame.return_address == 0xFFFF:
+        if frame.is_interrupt or frame.return_address == RETURN_ADDRESS:
             break
         found.append(frame.return_address - 1)
     return tuple(found)

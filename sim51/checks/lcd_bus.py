@@ -13,7 +13,7 @@ from sim51.checks.findings import Finding, has_place
 from sim51.checks.watcher import AT_THE_END, Watcher
 from sim51.cpu.bus import Fact
 from sim51.cpu.cells import FRAMES, PORTS, SP
-from sim51.machine import Machine
+from sim51.machine import RETURN_ADDRESS, Machine
 from sim51.notation import format_pins, mask_of, pins_in
 
 _VIOLATIONS = {
@@ -32,10 +32,6 @@ def name_of(transfer: Transfer) -> str:
     if transfer.rs:
         return f"the character {chr(value)!r}" if 0x20 <= value < 0x7F else f"the data byte {value:02X}h"
     return f"command {value:02X}h ({describe_instruction(value)})"
-
-
-def bit_address(pin: int) -> int:
-    return PORTS[pin // 8] + pin % 8
 
 
 class LcdBusChecks(Watcher):
@@ -59,7 +55,7 @@ class LcdBusChecks(Watcher):
 
     def _names_pin(self, pin: int | None) -> bool:
         written = map(flow.destination, flow.executed(self._machine))
-        return pin is not None and ("bit", bit_address(pin)) in written
+        return pin is not None and ("bit", flow.bit_address(pin)) in written
 
     def _transfer(self, transfer: Transfer) -> None:
         display, cells = self._display, self._cpu.cells
@@ -124,7 +120,7 @@ class LcdBusChecks(Watcher):
         )
         if self.busy_with:
             earlier, address, frames = self.busy_with
-            calls = [frame - 1 for frame in frames if 0 < frame < 0xFFFF]
+            calls = [frame - 1 for frame in frames if 0 < frame < RETURN_ADDRESS]
             calls = [call for call in calls if has_place(self._machine.program, call)]
             origin = f" by way of {self._where(calls[-1], here)}" if calls else ""
             message += f" with {name_of(earlier)} from {self._where(address, here)}{origin}"
@@ -227,12 +223,12 @@ class LcdBusChecks(Watcher):
         levels = [
             each.form.mnemonic == "SETB"
             for each in loop
-            if flow.destination(each) == ("bit", bit_address(wiring.e))
+            if flow.destination(each) == ("bit", flow.bit_address(wiring.e))
         ]
         e_is_high = levels[-1] if levels else self._display.is_high(1 << wiring.e)
         for instruction in loop:
-            if flow.destination(instruction) == ("bit", bit_address(wiring.e)):
+            if flow.destination(instruction) == ("bit", flow.bit_address(wiring.e)):
                 e_is_high = instruction.form.mnemonic == "SETB"
-            if {("bit", bit_address(db7)), ("direct", PORTS[db7 // 8])} & set(flow.sources(instruction)):
+            if flow.reads_pin(instruction, db7):
                 return None if e_is_high or not self._display.is_high(1 << wiring.rw) else instruction.address
         return None

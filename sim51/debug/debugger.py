@@ -12,8 +12,7 @@ from typing import NamedTuple
 from lcd_periph import Transfer
 from sim51.checks import flow
 from sim51.checks.findings import where
-from sim51.checks.lcd_bus import bit_address
-from sim51.cpu.cells import PORTS, SP
+from sim51.cpu.cells import SP
 from sim51.cpu.clock import NEVER
 from sim51.cpu.translator import instruction_at
 from sim51.debug.history import History
@@ -220,9 +219,10 @@ class Debugger:
 
     def _busy_flag_readers(self) -> frozenset[int]:
         data = self.machine.display.wiring.data if self.machine.display else ()
-        flag = {("bit", bit_address(data[-1])), ("direct", PORTS[data[-1] // 8])} if data else set()
         return frozenset(
-            each.address for each in instructions_of(self.machine.program) if flag & set(flow.sources(each))
+            each.address
+            for each in instructions_of(self.machine.program)
+            if data and flow.reads_pin(each, data[-1])
         )
 
     def _transfer(self, transfer: Transfer) -> None:
