@@ -19,7 +19,7 @@ from sim51.grade.similarity import instruction_words
 from sim51.grade.submissions import Bundle, Submission, find_bundles
 
 _WORTH_A_POOL = 12  # submissions; fewer are done before workers could start
-_AHEAD = 32  # submissions read but not yet marked, which keeps memory flat
+_AHEAD = 32  # submissions read but not yet marked, so that a class's files are never all in memory
 
 
 def grade(
