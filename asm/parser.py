@@ -94,7 +94,7 @@ def _lark() -> Lark:
     return Lark(grammar, parser="lalr", start="operands", transformer=_Builder(), cache=tables)
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=1000)
 def parse_operands(text: str) -> tuple[Operand, ...]:
     if not text:
         return ()

@@ -70,8 +70,7 @@ def setup_from(given: dict[str, Any]) -> Setup:
     return Setup(Sources(**chosen(Sources, given)), **chosen(Setup, given))
 
 
-def say(text: str) -> None:
-    from asm.diagnostics import printable
-    from sim51.ui.console import make_console
+def say(line: str) -> None:
+    from sim51.ui import console
 
-    make_console().print(printable(text), soft_wrap=True)
+    console.say(console.make_console(), line)

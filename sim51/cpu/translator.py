@@ -18,6 +18,8 @@ from sim51.cpu.runs import Rules, Run, RunWriter, Source, step_text
 from sim51.cpu.statements import Mode, Statements
 from sim51.cpu.unwritten import USE_HOOK
 
+_SHARED_TRANSLATIONS = 1000  # between machines: enough for one program, and not growing with a class
+
 
 class Context(NamedTuple):
     """What the translator needs of the CPU."""
@@ -36,12 +38,12 @@ def instruction_at(code: bytes, address: int) -> isa.Instruction:
     return isa.decode(code, address) or isa.Instruction(isa.BY_OPCODE[0], (), address)
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=_SHARED_TRANSLATIONS)
 def _compile(text: str) -> CodeType:
     return compile(text, "<8051>", "exec")
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=_SHARED_TRANSLATIONS)
 def _step_code(instruction: isa.Instruction, mode: Mode, layout: Layout) -> CodeType:
     translated = statements.translate(instruction, mode, layout, anywhere=True)
     module = _compile(step_text(translated, instruction.target is not None))

@@ -7,14 +7,13 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import ExitStack
-from dataclasses import replace
 from multiprocessing import get_context
 from os import PathLike
 from pathlib import Path
 
 from sim51.grade.lab import Lab, load_lab
 from sim51.grade.marking import graders_fault, mark, unmarked
-from sim51.grade.results import SubmissionResult, TestResult
+from sim51.grade.results import SubmissionResult
 from sim51.grade.similarity import instruction_words
 from sim51.grade.submissions import Bundle, Submission, find_bundles
 
@@ -31,11 +30,21 @@ def grade(
     one_each: bool = False,
 ) -> list[SubmissionResult]:
     """Marks files, folders and zips. With `one_each`, no folder or zip is taken for a whole class."""
+    return list(grade_each(lab, submissions, executor=executor, progress=progress, one_each=one_each))
+
+
+def grade_each(
+    lab: Lab | str | PathLike[str],
+    submissions: Iterable[str | PathLike[str]],
+    *,
+    executor: Executor | None = None,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+    one_each: bool = False,
+) -> Iterator[SubmissionResult]:
+    """As `grade`, but gives each result when it is ready, and keeps none."""
     lab = lab if isinstance(lab, Lab) else load_lab(lab)
     template = instruction_words(lab.build("template")) if "template" in lab.settings else []
     own_files = [lab.file(lab.settings["solution"])] if "solution" in lab.settings else []
-    results: list[SubmissionResult] = []
-    shared: dict[TestResult, TestResult] = {}
     with ExitStack() as stack:
         bundles = find_bundles([Path(each) for each in submissions], stack, own_files, is_one=one_each)
         if executor is None and len(bundles) >= _WORTH_A_POOL and (os.cpu_count() or 1) > 1:
@@ -46,15 +55,9 @@ def grade(
             if executor
             else (mark(lab, each.read(), template) for each in bundles)
         )
-        for result in marked:
-            results.append(_sharing(result, shared))
-            progress(len(results), len(bundles))
-    return results
-
-
-def _sharing(result: SubmissionResult, shared: dict[TestResult, TestResult]) -> SubmissionResult:
-    """Most of a class passes or fails a test in the same words, and one copy of those will do."""
-    return replace(result, tests=[shared.setdefault(test, test) for test in result.tests])
+        for done, result in enumerate(marked, 1):
+            progress(done, len(bundles))
+            yield result
 
 
 def _new_pool(workers: int) -> ProcessPoolExecutor:

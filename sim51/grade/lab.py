@@ -43,6 +43,10 @@ class Lab:
     def tests(self) -> list[Table]:
         return list(self.settings["test"])
 
+    @property
+    def max_score(self) -> float:
+        return round(float(sum(test.get("points", 1) for test in self.tests)), 6)
+
     def file(self, name: str) -> Path:
         return find_include(name, [self.path.parent]) or self.path.parent / name
 

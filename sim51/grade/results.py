@@ -59,6 +59,11 @@ class SubmissionResult:
         """Whether the mark is not the student's doing, and should not be entered unseen."""
         return self.is_ambiguous or any(test.status == "error" for test in self.tests)
 
+    @property
+    def note(self) -> str:
+        """One line for a table."""
+        return "Check by hand. " * self.needs_attention + self.problem.partition("\n")[0].rstrip(":")
+
     def for_student(self) -> list[TestResult]:
         """The tests, with nothing left of a hidden one but its mark."""
         numbers = iter(range(1, len(self.tests) + 1))
@@ -108,10 +113,14 @@ def command_line(words: Iterable[str]) -> str:
     return printable(" ".join(map(quoted, words)))
 
 
-def feedback_text(title: str, result: SubmissionResult, *, is_for_teacher: bool = False) -> str:
-    lines = [title, f"{result.name}: {result.score:g} of {result.max_score:g}", ""]
-    if result.problem:
-        lines += [result.problem, ""]
+def feedback_text(title: str, result: SubmissionResult) -> str:
+    """All that a student receives."""
+    heading = f"{printable(title)}\n{printable(result.name)}: {result.score:g} of {result.max_score:g}"
+    return f"{heading}\n\n{feedback_on_tests(result)}"
+
+
+def feedback_on_tests(result: SubmissionResult, *, is_for_teacher: bool = False) -> str:
+    lines = [result.problem, ""] if result.problem else []
     for test in result.tests if is_for_teacher else result.for_student():
         lines.append(f"[{test.status}] {test.name} ({test.score:g} of {test.max_score:g})")
         message = "" if result.problem else test.message(result.arguments if is_for_teacher else result.files)

@@ -66,14 +66,12 @@ def find_bundles(
             continue
         entries = [entry for entry in entries if not (entry.path and entry.path.resolve() in own)]
         name = path.resolve().name if path.is_dir() else path.stem
-        found = _by_lms([entry._replace(parts=(path.name, *entry.parts)) for entry in entries])
-        bundles += (
-            [Bundle(name, entries)]
-            if is_one
-            else found or _by_layout(name, entries, may_be_class=len(paths) == 1)
-        )
+        if is_one:
+            bundles.append(Bundle(name, entries))
+        else:
+            bundles += _by_lms(entries, path.name) or _by_layout(name, entries, may_be_class=len(paths) == 1)
     bundles += _by_lms(loose) + [
-        Bundle(Path(entry.parts[0]).stem, [entry]) for entry in loose if not _lms_match(entry)
+        Bundle(Path(entry.parts[0]).stem, [entry]) for entry in loose if not _lms_match(entry.parts)
     ]
     return list(_with_distinct_names(bundles))
 
@@ -91,26 +89,28 @@ def _entries(path: Path, open_zips: ExitStack) -> list[Entry] | None:
         return None  # it fails again when it is read, as that one submission's problem
 
 
-def _lms_match(entry: Entry) -> tuple[int, re.Match[str]] | None:
-    for depth, part in enumerate(entry.parts):
-        is_flat_file = depth == len(entry.parts) - 1 and depth <= 2
+def _lms_match(parts: Sequence[str]) -> tuple[re.Match[str], Sequence[str]] | None:
+    """The part of a path that names a student, and the parts below it."""
+    for depth, part in enumerate(parts):
+        is_flat_file = depth == len(parts) - 1 and depth <= 2
         if match := _MOODLE.fullmatch(part) or (_CANVAS.fullmatch(part) if is_flat_file else None):
-            return depth, match
+            return match, parts[depth + 1 :]
     return None
 
 
-def _by_lms(entries: list[Entry]) -> list[Bundle]:
+def _by_lms(entries: list[Entry], *above: str) -> list[Bundle]:
     bundles: dict[str, Bundle] = {}
-    matches = [(entry, found) for entry in entries if (found := _lms_match(entry))]
-    is_moodle = any(match.re is _MOODLE for _, (_, match) in matches)
-    for entry, (depth, match) in matches:
-        if is_moodle and match.re is not _MOODLE:
+    is_moodle = any(_MOODLE.fullmatch(part) for entry in entries for part in (*above, *entry.parts))
+    for entry in entries:
+        found = _lms_match((*above, *entry.parts))
+        if found is None or (is_moodle and found[0].re is not _MOODLE):
             continue
+        match, below = found
         inner = match["file"] or ""
         if not is_moodle:  # Canvas numbers a name that has been used before, which would break includes
             inner = re.sub(r"-\d{1,2}(\.\w+)$", r"\1", inner)
         bundle = bundles.setdefault(match["id"], Bundle(match["name"], [], match["id"]))
-        parts = tuple(filter(None, (inner, *entry.parts[depth + 1 :])))
+        parts = tuple(filter(None, (inner, *below)))
         if any(each.parts == parts for each in bundle.entries[-50:]) and match["file"]:
             parts = (match["file"],)
         bundle.entries.extend([entry._replace(parts=parts)] if parts else [])

@@ -8,6 +8,8 @@ import sys
 
 from rich.console import Console
 
+from asm.diagnostics import printable
+
 _WIDTH_WHEN_PIPED = 200
 
 
@@ -25,3 +27,8 @@ def make_console(*, stderr: bool = False) -> Console:
         force_terminal=False if is_plain else None,
         width=None if stream.isatty() else _WIDTH_WHEN_PIPED,
     )
+
+
+def say(console: Console, line: str) -> None:
+    """It is not wrapped, so that a path or a command in it can be copied."""
+    console.print(printable(line), soft_wrap=True)

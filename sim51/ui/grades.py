@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 from rich import box
@@ -13,15 +14,19 @@ from rich.table import Table
 from rich.text import Text
 
 from asm.diagnostics import printable
-from sim51.grade import Lab, SubmissionResult, grade, load_lab
-from sim51.grade.results import feedback_text, json_pieces
+from sim51.grade import Lab, SubmissionResult, grade_each, load_lab
+from sim51.grade.results import feedback_on_tests, json_pieces
 from sim51.grade.review import failed_by_solution
+from sim51.grade.spool import Spool, spooled
+from sim51.grade.summary import Summary
 from sim51.grade.writers import write_all
 from sim51.grade.writers.gradebook import Gradebook
 from sim51.notation import BadValue
 from sim51.output import refuse_to_overwrite, write_file
-from sim51.ui.console import make_console
+from sim51.ui.console import make_console, say
 
+_ROWS_PER_TABLE = 100  # Rich lays a table out whole, in memory
+_NAMES_SHOWN = 8
 _CELLS = {
     "passed": ("ok", "green"),
     "failed": ("X", "bold red"),
@@ -48,71 +53,73 @@ def grade_class(
         refuse_to_overwrite([out / name for name in ("gradebook.csv", "marks.csv")], [gradebook])
     errors = make_console(stderr=True)
     if unfair := failed_by_solution(lab):
-        errors.print(
-            printable(f"The lab's own solution fails {', '.join(map(repr, unfair))}. Run `sim51 lab check`.")
-        )
+        say(errors, f"The lab's own solution fails {', '.join(map(repr, unfair))}. Run `sim51 lab check`.")
+    with spooled(_with_progress(errors, lab, paths, one_each)) as results:
+        if out and (older := write_all(out, lab, results)):
+            say(errors, f"{out / 'feedback'} also has files that are not from this run: {_some(older)}")
+        if out and sheet:
+            content, left_out = sheet.filled(results)
+            write_file(out / "gradebook.csv", content)
+            if left_out:
+                reason = "for want of a row, a maximum or a sure mark"
+                say(errors, f"Not entered in the gradebook, {reason}: {', '.join(left_out)}")
+        if as_json:
+            sys.stdout.writelines(json_pieces(results))
+        else:
+            _print(make_console(), lab, results, out)
+
+
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names[:_NAMES_SHOWN]) + f" and {len(names) - _NAMES_SHOWN} more" * (
+        len(names) > _NAMES_SHOWN
+    )
+
+
+def _with_progress(
+    console: Console, lab: Lab, paths: Sequence[Path], one_each: bool
+) -> Iterator[SubmissionResult]:
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("Marking", total=None)
-        results = grade(
+        yield from grade_each(
             lab,
             paths,
             one_each=one_each,
             progress=lambda done, total: bar.update(task, completed=done, total=total),
         )
-    if out:
-        write_all(out, lab.title, results)
-    if out and sheet:
-        content, left_out = sheet.filled(results)
-        write_file(out / "gradebook.csv", content)
-        if left_out:
-            errors.print(
-                printable(
-                    "Not entered in the gradebook, for want of a row, a maximum or a sure mark: "
-                    f"{', '.join(left_out)}"
-                )
+
+
+def _print(console: Console, lab: Lab, results: Spool, out: Path | None) -> None:
+    summary, rows = Summary(results), iter(results)
+    console.print(Text(printable(lab.title), "bold"))
+    while page := list(islice(rows, _ROWS_PER_TABLE)):
+        console.print(_table(lab, page))
+    is_class = summary.marked + len(summary.doubtful) > 1
+    if is_class:
+        for number, test in enumerate(lab.tests, 1):
+            say(
+                console,
+                f"{number:>3}  {test['name']}: {summary.passes[test['name']]} of {summary.marked} passed",
             )
-    if as_json:
-        sys.stdout.writelines(json_pieces(results))
+        if summary.doubtful:
+            say(console, f"Not counted, since they need checking by hand: {_some(summary.doubtful)}")
     else:
-        _print(make_console(), lab, results, out)
+        [result] = results
+        console.print(feedback_on_tests(result, is_for_teacher=True), soft_wrap=True, end="")
+    if out or is_class:
+        console.print()
+        advice = "For each student's feedback and a report, add --out FOLDER."
+        say(console, f"Marks, feedback and report.html are in {out}" if out else advice)
 
 
-def _print(console: Console, lab: Lab, results: Sequence[SubmissionResult], out: Path | None) -> None:
+def _table(lab: Lab, results: Sequence[SubmissionResult]) -> Table:
     numbers = [str(number) for number in range(1, len(lab.tests) + 1)]
-    table = Table(
-        "Submission",
-        "Mark",
-        *numbers,
-        "",
-        box=box.SIMPLE_HEAD,
-        title=Text(printable(lab.title), "bold"),
-        collapse_padding=True,
-    )
+    table = Table("Submission", "Mark", *numbers, "", box=box.SIMPLE_HEAD, collapse_padding=True)
     for result in results:
-        note = "Check by hand. " * result.needs_attention + result.problem.partition("\n")[0].rstrip(":")
-        cells = (Text(*_CELLS[test.status]) for test in result.tests)
         table.add_row(
             Text(printable(result.name)),
             f"{'?' if result.needs_attention else f'{result.score:g}'}/{result.max_score:g}",
-            *cells,
-            Text(printable(note), "yellow"),
+            *(Text(*_CELLS[test.status]) for test in result.tests),
+            Text(printable(result.note), "yellow"),
         )
-    console.print(table)
-    if len(results) == 1:
-        console.print(
-            feedback_text(lab.title, results[0], is_for_teacher=True).split("\n", 3)[3],
-            soft_wrap=True,
-            end="",
-        )
-    else:
-        for index, test in enumerate(lab.tests):
-            passed = sum(result.tests[index].status == "passed" for result in results)
-            console.print(printable(f"{index + 1:>3}  {test['name']}: {passed} of {len(results)} passed"))
-    if out or len(results) > 1:
-        ending = (
-            f"Marks, feedback and report.html are in {out}"
-            if out
-            else "For each student's feedback and a report, add --out FOLDER."
-        )
-        console.print("\n" + printable(ending), soft_wrap=True)
+    return table

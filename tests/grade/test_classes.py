@@ -6,13 +6,14 @@ import json
 import os
 import subprocess
 import sys
+import weakref
 import zipfile
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
-from sim51.grade import grade
+from sim51.grade import grade, grade_each
 from sim51.grade.similarity import alike_groups
 from tests.support import PROGRAMS
 
@@ -280,3 +281,24 @@ def test_a_project_that_leaves_a_program_out_settles_nothing(tmp_path):
     project = "<Project><File><FileType>2</FileType><FilePath>.\\other.asm</FilePath></File></Project>"
     [result] = graded(tmp_path, {"p.uvproj": project, "add.asm": GOOD, "other.asm": WRONG})
     assert result.is_ambiguous
+
+
+def test_results_come_one_at_a_time_and_none_is_kept(tmp_path):
+    lay_out({f"{name}/lab.asm": GOOD for name in "abc"}, tmp_path)
+    results = grade_each(LAB, [tmp_path])
+    first = weakref.ref(next(results))
+    assert ([next(results).name, next(results).name], first(), list(results)) == (["b", "c"], None, [])
+
+
+def test_a_submission_with_no_sure_mark_is_in_no_figure(cli):
+    lay_out({"class/a/lab.asm": GOOD, "class/b/one.asm": GOOD, "class/b/two.asm": WRONG})
+    out = cli("grade", LAB, "class", "--out", "out").out
+    assert (out.count("1 of 1 passed"), "by hand: b" in out) == (4, True)
+    assert "1 marked, with mean 10 " in Path("out/report.html").read_text(encoding="utf-8")
+
+
+def test_feedback_from_an_earlier_run_is_kept_and_pointed_out(cli):
+    lay_out({"a.asm": GOOD, "b.asm": GOOD})
+    assert cli("grade", LAB, "a.asm", "--out", "out").err == ""
+    assert "not from this run: a.txt" in cli("grade", LAB, "b.asm", "--out", "out").err
+    assert Path("out/feedback/a.txt").exists()

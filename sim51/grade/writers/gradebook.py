@@ -6,7 +6,7 @@ The csv module would requote every cell, so the file is cut into cells that keep
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 from pathlib import Path
 
 from asm.diagnostics import InputError, Place, input_error
@@ -85,7 +85,7 @@ class Gradebook:
             )
         return found[0]
 
-    def filled(self, results: Sequence[SubmissionResult]) -> tuple[bytes, list[str]]:
+    def filled(self, results: Iterable[SubmissionResult]) -> tuple[bytes, list[str]]:
         """The new file, with marks scaled to its maximum, and the submissions that were not entered."""
         rows = [list(row) for row in self._rows]
         id_column = next((n for n, header in enumerate(self._headers) if header in _ID_COLUMNS), 0)

@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from xml.etree import ElementTree
 from xml.sax.saxutils import quoteattr
 
@@ -11,7 +11,7 @@ from sim51.grade.results import SubmissionResult
 _ELEMENTS = {"failed": "failure", "error": "error", "skipped": "skipped"}
 
 
-def junit_xml(title: str, results: Sequence[SubmissionResult]) -> Iterator[str]:
+def junit_xml(title: str, results: Iterable[SubmissionResult]) -> Iterator[str]:
     yield f'<?xml version="1.0" encoding="utf-8"?>\n<testsuites name={quoteattr(printable(title))}>\n'
     for result in results:
         name, counts = printable(result.name), Counter[str](test.status for test in result.tests)

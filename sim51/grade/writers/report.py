@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import html
 import statistics
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from asm.diagnostics import printable
+from sim51.grade.lab import Lab
 from sim51.grade.results import SubmissionResult
 from sim51.grade.similarity import alike_groups
+from sim51.grade.spool import Spool
+from sim51.grade.summary import Summary
 
 _STYLE = """
 :root { color-scheme: light dark; }
@@ -23,57 +25,58 @@ i { font-style: normal; } .passed { color: #2e8b3d; } .failed { color: #d23b3b; 
 .skipped { color: #888; } .error { color: #c77700; font-weight: bold; }
 """
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
-MARKS = {"passed": "✓", "failed": "✗", "skipped": "–", "error": "!"}
+_MARKS = {"passed": "✓", "failed": "✗", "skipped": "–", "error": "!"}
 
 
 def _text(text: str) -> str:
     return html.escape("\n".join(map(printable, text.split("\n"))))
 
 
-def class_report(title: str, results: Sequence[SubmissionResult]) -> Iterator[str]:
+def class_report(lab: Lab, results: Spool) -> Iterator[str]:
     yield (
         '<!doctype html><html lang="en"><meta charset="utf-8">'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
-        f"<title>{_text(title)}</title><style>{_STYLE}</style><h1>{_text(title)}</h1>"
+        f"<title>{_text(lab.title)}</title><style>{_STYLE}</style><h1>{_text(lab.title)}</h1>"
     )
-    yield from (f"\n{piece}" for piece in (_sections(results) if results else ()))
+    yield from (f"\n{piece}" for piece in _sections(lab, results))
 
 
-def _sections(results: Sequence[SubmissionResult]) -> Iterator[str]:
-    scores, total = [result.score for result in results], len(results)
-    averages = f"mean {statistics.mean(scores):.3g} and median {statistics.median(scores):.3g}"
-    yield f"<p>{total} submissions, with {averages} out of {results[0].max_score:g}."
-    yield "This page shows the hidden tests.</p>"
-    if doubtful := [_text(result.name) for result in results if result.needs_attention]:
-        yield f'<p class="error">Check by hand: {", ".join(doubtful)}</p>'
-    yield "<h2>Pass rates</h2><table>"
-    for index, test in enumerate(results[0].tests):
-        passed = sum(result.tests[index].status == "passed" for result in results)
-        bar = f'<meter max="{total}" value="{passed}"></meter>'
-        yield f"<tr><td>{_text(test.name)}{' (hidden)' * test.is_hidden}"
-        yield f"<td>{bar}<td>{passed / total:.0%}<td>{passed} of {total}"
-    warnings = Counter(
-        code
-        for result in results
-        for code in sorted({code for test in result.tests for code in test.warnings})
-    )
-    yield "</table><h2>Commonest warnings</h2>" + ("<table>" if warnings else "<p>None.</p><table>")
-    yield from (
-        f"<tr><td><code>{_text(code)}</code><td>{count} of {total}"
-        for code, count in warnings.most_common(10)
-    )
-    yield "</table><h2>Same code</h2>"
+def _sections(lab: Lab, results: Spool) -> Iterator[str]:
+    summary = Summary(results)
+    yield "<p>This page is for the teacher: it shows the hidden tests.</p>"
+    if summary.doubtful:
+        names = _text(", ".join(summary.doubtful))
+        yield f'<p class="error">Check by hand, and left out of the figures: {names}</p>'
+    if summary.marked:
+        yield from _figures(lab, summary)
+    yield "<h2>Same code</h2>"
     yield "<p>Apart from names, comments and the template. A lead to look at, not a verdict.</p><ul>"
     yield from [f"<li>{_text(', '.join(names))}" for names in alike_groups(results)] or ["<li>None."]
     yield "</ul><h2>Submissions</h2>"
     yield from map(_submission, results)
 
 
+def _figures(lab: Lab, summary: Summary) -> Iterator[str]:
+    scores, total = summary.scores, summary.marked
+    averages = f"mean {statistics.mean(scores):.3g} and median {statistics.median(scores):.3g}"
+    yield f"<p>{total} marked, with {averages} out of {lab.max_score:g}.</p>"
+    yield "<h2>Pass rates</h2><table>"
+    for test in lab.tests:
+        passed = summary.passes[test["name"]]
+        yield f"<tr><td>{_text(test['name'])}{' (hidden)' * test.get('hidden', False)}"
+        yield f'<td><meter max="{total}" value="{passed}"></meter>'
+        yield f"<td>{passed / total:.0%}<td>{passed} of {total}"
+    yield "</table><h2>Commonest warnings</h2>" + ("<table>" if summary.warnings else "<p>None.</p><table>")
+    for code, count in summary.warnings.most_common(10):
+        yield f"<tr><td><code>{_text(code)}</code><td>{count} of {total}"
+    yield "</table>"
+
+
 def _submission(result: SubmissionResult) -> str:
-    marks = " ".join(f'<i class="{test.status}">{MARKS[test.status]}</i>' for test in result.tests)
+    marks = " ".join(f'<i class="{test.status}">{_MARKS[test.status]}</i>' for test in result.tests)
     summary = f"{_text(result.name)}<span>{result.score:g} / {result.max_score:g}</span><span>{marks}</span>"
     tests = (
-        f'<div class="{test.status}">{MARKS[test.status]} {_text(test.name)}</div>'
+        f'<div class="{test.status}">{_MARKS[test.status]} {_text(test.name)}</div>'
         + (f"<pre>{_text(message)}</pre>" if (message := test.message(result.arguments)) else "")
         for test in result.tests
     )

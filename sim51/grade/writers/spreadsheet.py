@@ -2,9 +2,10 @@ from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 
 from asm.diagnostics import printable
+from sim51.grade.lab import Lab
 from sim51.grade.results import SubmissionResult
 
 
@@ -14,22 +15,18 @@ def _inert(text: str) -> str:
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-def marks_csv(results: Sequence[SubmissionResult]) -> str:
+def _line(*cells: str | float) -> str:
     stream = io.StringIO()
-    writer = csv.writer(stream, quoting=csv.QUOTE_NONNUMERIC)
-    tests = [_inert(test.name) for result in results[:1] for test in result.tests]
-    writer.writerow(["name", "id", "score", "max_score", *tests, "note"])
+    inert = (_inert(cell) if isinstance(cell, str) else cell for cell in cells)
+    csv.writer(stream, quoting=csv.QUOTE_NONNUMERIC).writerow(inert)
+    return stream.getvalue()
+
+
+def marks_csv(lab: Lab, results: Iterable[SubmissionResult]) -> Iterator[str]:
+    yield "\ufeff"  # without the mark, Excel takes UTF-8 for the local code page
+    yield _line("name", "id", "score", "max_score", *(test["name"] for test in lab.tests), "note")
     for result in results:
-        note = "CHECK BY HAND. " * result.needs_attention + result.problem.partition("\n")[0].rstrip(":")
-        marks = ["error" if test.status == "error" else test.score for test in result.tests]
-        writer.writerow(
-            [
-                _inert(result.name),
-                _inert(result.lms_id or ""),
-                result.score,
-                result.max_score,
-                *marks,
-                _inert(note),
-            ]
-        )
-    return "\ufeff" + stream.getvalue()  # without the mark, Excel takes UTF-8 for the local code page
+        marks: list[str | float] = [
+            "error" if test.status == "error" else test.score for test in result.tests
+        ]
+        yield _line(result.name, result.lms_id or "", result.score, result.max_score, *marks, result.note)
