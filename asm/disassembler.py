@@ -10,6 +10,10 @@ from asm import isa
 from asm.names import bit_name, direct_name, hex_literal
 
 
+def instructions_in(image: IntelHex) -> Iterator[isa.Instruction]:
+    return (instruction for _, _, instruction in sweep(image) if instruction)
+
+
 def format_instruction(instruction: isa.Instruction, labels: Mapping[int, str] | None = None) -> str:
     def operand(kind: str, value: int) -> str:
         match kind:

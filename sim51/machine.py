@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
 from asm import Program, Symbol
-from asm.disassembler import sweep
+from asm.disassembler import instructions_in
 from asm.names import SFRS
 from lcd_periph import Timing
 from sim51.board.backpack import BackpackDisplay
@@ -53,7 +53,13 @@ class Machine:
         self.cpu, self.clock = self.chip.cpu, self.chip.clock
         self.stop: str | None = None  # why the last run ended
         self.parts: list[Part] = []
-        self.components: list[object] = [self.clock, self.cpu, self.chip.pins, *self.chip.devices]
+        self.components: list[object] = [
+            self.clock,
+            self.cpu,
+            self.cpu.facts,
+            self.chip.pins,
+            *self.chip.devices,
+        ]
         self._probes: dict[int, Probe] = {}
         if seed is not None:
             noise = random.Random(seed)
@@ -107,13 +113,11 @@ class Machine:
         if self.clock.now == 0 and self.cpu.cells[SP] == RESET_SP:
             # The code that has been skipped may have moved the stack clear of its variables.
             moves = (
-                each
-                for _, _, each in sweep(self.program.image)
-                if each and str(each.form) == "MOV direct,#data"
+                each.values
+                for each in instructions_in(self.program.image)
+                if str(each.form) == "MOV direct,#data"
             )
-            self.write(
-                "SP", next((each.values[1] for each in moves if each.values[0] == SFRS["SP"]), RESET_SP)
-            )
+            self.write("SP", next((value for target, value in moves if target == SFRS["SP"]), RESET_SP))
         self.cpu.pc = RETURN_ADDRESS
         self.cpu.call(target)
 
@@ -142,9 +146,9 @@ class Machine:
         return Snapshot(self.components)
 
     def restore(self, snapshot: Snapshot) -> None:
-        known = len(self.cpu.visited), len(self.cpu.facts)
+        known = len(self.cpu.visited), list(self.cpu.facts.seen)
         snapshot.restore(self.components)
-        if known != (len(self.cpu.visited), len(self.cpu.facts)):
+        if known != (len(self.cpu.visited), list(self.cpu.facts.seen)):
             self.cpu.forget_translations()  # they would skip over first visits
         self.cpu.select_mode()
         self.stimuli.plan()

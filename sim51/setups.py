@@ -8,12 +8,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from asm import Diagnostic, Place, Program
+from asm import Program
 from asm.dialects import DIALECTS
 from lcd_periph import TIMINGS
 from sim51.board.description import Board, load_board
 from sim51.checks.checked_machine import Machine
-from sim51.checks.detection import assumed_flags, detect_board
+from sim51.checks.detection import assumption_note, detect_board
 from sim51.checks.explanations import known_code
 from sim51.loading import load_program
 from sim51.notation import BadValue, parse_choice, parse_text, split_items
@@ -127,16 +127,8 @@ class Setup:
         with option("--chip"):
             chip = self.chip and board.changed(chip=self.chip).chip
         if self.board is None and self.lcd is None and (found := detect_board(program, chip)):
-            board, flags = found, assumed_flags(found)
-            message = f"this program is not for the Pt-51's LCD; from its pins, assuming {flags}"
-            note = Diagnostic(
-                "wiring-assumed",
-                "note",
-                message,
-                "Give those options to choose for yourself.",
-                Place(program.name),
-            )
-            program = replace(program, diagnostics=[note, *program.diagnostics])
+            board = found
+            program = replace(program, diagnostics=[assumption_note(program, found), *program.diagnostics])
         try:
             parts = [*self.parts, *([f"terminal baud={self.baud}"] if self.baud else [])]
             return program, board.changed(chip=chip, clock=self.clock, lcd=self.lcd, parts=parts)

@@ -11,7 +11,7 @@ from lcd_periph import Timing
 from sim51 import machine
 from sim51.board.description import Board, load_board
 from sim51.board.part import Part
-from sim51.checks import control
+from sim51.checks import addresses
 from sim51.checks.devices import DeviceChecks
 from sim51.checks.findings import to_diagnostics
 from sim51.checks.handlers import HandlerChecks
@@ -19,6 +19,8 @@ from sim51.checks.lcd_bus import LcdBusChecks
 from sim51.checks.lcd_text import LcdTextChecks
 from sim51.checks.memory import MemoryChecks
 from sim51.checks.stack import StackChecks
+from sim51.checks.strays import strays
+from sim51.checks.waits import endless_wait
 from sim51.checks.watcher import Watcher
 from sim51.loading import load_program
 
@@ -59,16 +61,16 @@ class Machine(machine.Machine):
         if is_over is None:
             is_over = self.stop in ("halted", "time", "fault", "interrupted")
         findings = [finding for watcher in self._watchers for finding in watcher.findings(is_over)]
-        findings += control.strays(self)
+        findings += [*addresses.mistaken(self), *strays(self)]
         if self._lcd_checks:
             bus, text = self._lcd_checks
             findings += bus.findings(is_over)
             findings += text.findings(is_over) if bus.is_meant_for_lcd() else ()
         if is_over and self.stop in ("time", "interrupted"):
             known = {(finding.code, finding.address) for finding in findings}
-            findings += [
-                each for each in control.endless_wait(self) if (each.code, each.address) not in known
-            ]
+            findings += [each for each in endless_wait(self) if (each.code, each.address) not in known]
+        for finding in findings:
+            finding.count = sum(map(self.cpu.facts.count, finding.facts)) or finding.count
         return to_diagnostics(findings, self.program, None if with_ignored else self._ignored)
 
     def report(self) -> dict[str, Any]:

@@ -11,8 +11,8 @@ from collections.abc import Iterator, Sequence
 from itertools import count, groupby, pairwise
 from typing import NamedTuple
 
-from asm import Program
-from asm.disassembler import sweep
+from asm import Diagnostic, Place, Program
+from asm.disassembler import instructions_in
 from asm.isa import Instruction
 from lcd_periph import Controller, Transfer
 from sim51.board.description import BUILT_IN, Board, load_board
@@ -71,7 +71,7 @@ def detect_board(program: Program, chip: str | None = None) -> Board | None:
 
 
 def _writes_enough_pins(program: Program) -> bool:
-    written = {flow.destination(instruction) for _, _, instruction in sweep(program.image) if instruction}
+    written = set(map(flow.destination, instructions_in(program.image)))
     pins = {pin_of_bit(each[1]) for each in written if each and each[0] == "bit"} - {None}
     return len(pins) >= 6 or any(("direct", port) in written for port in PORTS)
 
@@ -236,7 +236,18 @@ def _likelihood(wiring: Wiring, named: set[int | None], program: Program) -> flo
     return score
 
 
-def assumed_flags(board: Board) -> str:
+def assumption_note(program: Program, board: Board) -> Diagnostic:
+    message = f"this program is not for the Pt-51's LCD; from its pins, assuming {_flags(board)}"
+    hint, pt51 = "Give those options to choose for yourself.", load_board("pt51").lcd
+    if board.lcd and pt51 and (board.lcd.rs, board.lcd.e) == (pt51.rs, pt51.e):
+        hint = (
+            "RS and E are the Pt-51's. If it is meant for that board, the data must go to P2: "
+            "try --board pt51."
+        )
+    return Diagnostic("wiring-assumed", "note", message, hint, Place(program.name))
+
+
+def _flags(board: Board) -> str:
     """The options that give this board."""
     built_in = load_board(board.name)
     flags = f"--board {board.name}" + f" --clock {board.hertz / 1e6:g}MHz" * (board.hertz != built_in.hertz)

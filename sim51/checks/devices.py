@@ -6,12 +6,11 @@ from collections.abc import Iterator
 
 from asm.isa import Instruction
 from sim51.checks import flow
-from sim51.checks.control import latch_low
 from sim51.checks.findings import Finding
+from sim51.checks.waits import latch_low
 from sim51.checks.watcher import Watcher
-from sim51.cpu.bus import Fact
 from sim51.cpu.cells import PORTS
-from sim51.cpu.translator import instruction_at
+from sim51.cpu.facts import Fact
 from sim51.machine import Machine
 from sim51.notation import mask_of, pins_in
 
@@ -41,41 +40,28 @@ _LOOK_AHEAD = 4
 class DeviceChecks(Watcher):
     def __init__(self, machine: Machine) -> None:
         super().__init__(machine)
-        self.reads: list[tuple[int, int, int, int]] = []  # of pins held low: where, the port, the bits, when
-        machine.chip.bus.on_fact.append(self._fact)
+        self.reads: dict[Fact, int] = {}  # of pins held low, each with its time
 
     def _fact(self, fact: Fact) -> None:
         if fact.kind == "latch-low":
-            self.reads.append(
-                (fact.address, int(fact.details[0]), int(fact.details[1]), self._machine.clock.now)
-            )
+            self.reads[fact] = self._machine.clock.now
         elif fact.kind in _PLAIN_FACTS:
             code, message, hint = _PLAIN_FACTS[fact.kind]
             message = message.format(*fact.details)
-            if fact.kind not in ("not-modelled", "reset") or all(
-                each.message != message for each in self.found.values()
-            ):
-                self._add(
-                    code,
-                    fact.address,
-                    message,
-                    hint,
-                    with_callers=fact.kind in ("division-by-zero", "sbuf-overwritten"),
-                )
+            # What names its own cause is one finding, wherever the program was.
+            same = (each.address for each in self.found.values() if fact.details and each.message == message)
+            self._add_for(fact, code, message, hint, next(same, None))
 
     def findings(self, is_over: bool) -> Iterator[Finding]:
         yield from self.found.values()
-        display, reported = self._machine.display, dict[int, Finding]()
+        display, by_pins = self._machine.display, dict[int, Finding]()
         lcd_pins = mask_of(display.labels()) if display else 0
-        for address, port, bits, time in self.reads:
-            pins = (
-                bits & self._bits_wanted(instruction_at(self._cpu.code, address), port)
-            ) << 8 * port & ~lcd_pins
-            if pins in reported:
-                reported[pins].count += 1
-            elif pins:
-                reported[pins] = latch_low(address, pins_in(pins), time)
-        yield from reported.values()
+        for fact, time in self.reads.items():
+            port, bits = map(int, fact.details)
+            bits &= self._bits_wanted(self._cpu.instruction(fact.address), port)
+            if pins := bits << 8 * port & ~lcd_pins:
+                by_pins.setdefault(pins, latch_low(fact.address, pins_in(pins), time)).facts += (fact,)
+        yield from by_pins.values()
 
     def _bits_wanted(self, read: Instruction, port: int) -> int:
         """Reading back an output is fine, so this looks for signs that the pins are meant as inputs."""
@@ -88,9 +74,9 @@ class DeviceChecks(Watcher):
             return 0 if is_output and not is_cleared else 0xFF
         following = read
         for _ in range(_LOOK_AHEAD):
-            following = instruction_at(self._cpu.code, following.next_address)
+            following = self._cpu.instruction(following.next_address)
             if str(following.form) == "ANL A,#data":
-                merges = instruction_at(self._cpu.code, following.next_address).form.mnemonic == "ORL"
+                merges = self._cpu.instruction(following.next_address).form.mnemonic == "ORL"
                 return 0 if merges else following.values[1]
             if following.form.mnemonic != "MOV" or following.form.operands[0] == "A":
                 break

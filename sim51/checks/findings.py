@@ -10,6 +10,7 @@ from pathlib import PureWindowsPath
 from asm import Diagnostic, Place, Program
 from asm.diagnostics import Note, Severity
 from asm.names import hex_literal
+from sim51.cpu.facts import Fact
 
 _CALLERS_SHOWN = 3
 _IGNORE_COMMENT = re.compile(r"sim51:\s*ignore\b([\w\s,-]*)", re.I)
@@ -35,6 +36,8 @@ _ASTRAY = {"runs-off-end", "runs-into-gap", "runs-into-data", "return-without-ca
 _ASTRAY |= {"stack-unbalanced", "return-address-overwritten", "missing-sfr", "reserved-opcode"}
 _STACK_DAMAGE = _ASTRAY | {"stack-overflow", "stack-over-variables", "stack-in-register-bank", "missing-ram"}
 _OVERRUNS = {"stack-overflow", "stack-over-variables", "return-address-overwritten"}
+_NOT_THE_CALLERS_DOING = {"stack-overflow", "stack-over-variables", "handler-changes-register"}
+_NOT_THE_CALLERS_DOING |= {"baud-mismatch", "watchdog-reset", "not-modelled"}
 _SHOW_LATE = {"lcd-rs-swapped", "lcd-bus-width"}  # their effects can be seen before they can
 
 # What each finding can lead to, with the deepest causes first.
@@ -49,6 +52,7 @@ CAUSES: dict[str, Collection[str]] = {
     "lcd-nibble-phase": _SCRAMBLED | {"lcd-write-while-busy", "lcd-rs-swapped"},
     "lcd-one-line-mode": {"lcd-text-hidden", "lcd-invalid-address"},
     "lcd-invalid-address": {"lcd-text-hidden"},
+    "movx-of-code": {"lcd-raw-number", "lcd-text-hidden", "missing-ram"},
     "overlap": _ASTRAY,
     "no-handler": _STACK_DAMAGE | {"call-as-loop"},
     "sfr-used-as-ram": _OVERRUNS | {"return-without-call", "stack-unbalanced"},
@@ -76,6 +80,7 @@ class Finding:
     callers: tuple[int, ...] = ()  # the calls that led there, innermost first
     count: int = 1
     severity: Severity = "warning"
+    facts: tuple[Fact, ...] = ()  # if it has these, their counts are its count
 
 
 def where(program: Program, address: int, beside: int | None = None) -> str:
@@ -138,7 +143,8 @@ def is_ignored(diagnostic: Diagnostic, ignored: Collection[str]) -> bool:
 def _diagnostic(finding: Finding, program: Program) -> Diagnostic:
     message, address = finding.message, finding.address
     place = None if address is None else program.place_of(address)
-    callers = [caller for caller in finding.callers if has_place(program, caller)][:_CALLERS_SHOWN]
+    calls = () if finding.code in _NOT_THE_CALLERS_DOING else finding.callers
+    callers = [caller for caller in calls if has_place(program, caller)][:_CALLERS_SHOWN]
     if address is not None and place is None:
         message += f", at {where(program, address)}"
     if callers:

@@ -16,6 +16,8 @@ from sim51.machine import RETURN_ADDRESS, Machine
 
 _ENDS_FLOW = ("SJMP", "AJMP", "LJMP", "JMP", "RET", "RETI")
 _WRITES_FIRST_OPERAND = ("MOV", "INC", "DEC", "ANL", "ORL", "XRL", "POP", "DJNZ", "CLR", "SETB", "CPL", "JBC")
+_TAKES_IMMEDIATE = ("MOV", "ADD", "ADDC", "SUBB", "ANL", "ORL", "XRL", "CJNE")
+_ERASED_RUN = b"\xff" * 3
 _MAX_STEPS = 300
 _MAX_LOOP_BYTES = 40
 _REGISTERS: dict[object, str] = {"a": "A", "c": "C", DPL: "DPTR", DPH: "DPTR"}
@@ -23,8 +25,8 @@ _REGISTERS: dict[object, str] = {"a": "A", "c": "C", DPL: "DPTR", DPH: "DPTR"}
 
 def executed(machine: Machine) -> list[Instruction]:
     """Each instruction of the program that has run, in the order first reached."""
-    code, image = machine.cpu.code, set(machine.program.image.addresses())
-    return [instruction_at(code, address) for address in machine.cpu.visited if address in image]
+    cpu = machine.cpu
+    return [cpu.instruction(address) for address in cpu.visited if cpu.is_programmed(address)]
 
 
 def operands(instruction: Instruction, *kinds: str) -> list[int]:
@@ -45,6 +47,11 @@ def sources(instruction: Instruction) -> list[tuple[str, int]]:
     pairs = list(zip(instruction.form.operands, instruction.values, strict=True))
     pairs = pairs[1:] if instruction.form.mnemonic in _WRITES_FIRST_OPERAND else pairs
     return [(kind.lstrip("/"), value) for kind, value in pairs if kind in ("direct", "bit", "/bit")]
+
+
+def could_take_a_number(instruction: Instruction) -> bool:
+    """Whether it reads an address where, with a #, a number could stand."""
+    return instruction.form.mnemonic in _TAKES_IMMEDIATE and bool(sources(instruction))
 
 
 def bit_address(pin: int) -> int:
@@ -82,6 +89,24 @@ def callers(machine: Machine) -> tuple[int, ...]:
             break
         found.append(frame.return_address - 1)
     return tuple(found)
+
+
+def reachable(code: bytes, routine: int) -> set[int]:
+    """The routine's own instructions, as far as erased flash."""
+    seen, waiting = {routine}, [routine]
+    while waiting:
+        address = waiting.pop()
+        fresh = (
+            set(
+                successors(instruction_at(code, address))
+                if code[address : address + 3] != _ERASED_RUN
+                else ()
+            )
+            - seen
+        )
+        seen |= fresh
+        waiting += fresh
+    return seen
 
 
 def can_return(code: bytes, routine: int) -> bool:

@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from asm.disassembler import sweep
+from asm.disassembler import instructions_in
 from asm.names import BITS, SFRS, hex_literal
 from sim51.checks import flow
-from sim51.checks.control import endless_wait
 from sim51.checks.findings import Finding
+from sim51.checks.waits import endless_wait
 from sim51.checks.watcher import AT_THE_END, Watcher
 from sim51.chip.interrupts import SOURCES, TIMER0, TIMER1, TIMER2, Source
 from sim51.cpu.cells import ACC, CARRY, DPH, DPL, PSW
-from sim51.cpu.translator import instruction_at
 from sim51.machine import Machine
 
 _SAVED_AS = {"A": "ACC", "C": "PSW", "the register bank": "PSW", "DPTR": "DPL and DPH"}
+_TIMERS = ((TIMER0, "ET0", "TR0"), (TIMER1, "ET1", "TR1"), (TIMER2, "ET2", "TR2"))
 _JUMPS = ("LJMP", "AJMP", "SJMP", "RETI")
 
 
@@ -44,7 +44,7 @@ class HandlerChecks(Watcher):
         item = program.lines.get(vector)
         is_main_code = vector in cpu.visited or (item and item.address != vector)
         if program.is_compiled:
-            is_missing = instruction_at(cpu.code, vector).form.mnemonic not in _JUMPS and (
+            is_missing = cpu.instruction(vector).form.mnemonic not in _JUMPS and (
                 is_main_code or cpu.code[vector] == 0xFF
             )
         else:
@@ -82,7 +82,7 @@ class HandlerChecks(Watcher):
                     f"the {source.name} handler changes {changed}, which {self._where(use, here)} still needs"
                 )
                 hint = f"PUSH {_SAVED_AS[register]} at the start of the handler, and POP before RETI."
-                self._add("handler-changes-register", here, message, hint, with_callers=False)
+                self._add("handler-changes-register", message, hint)
                 return
 
     def _use(self, source: Source, target: int, register: str) -> int | None:
@@ -91,8 +91,7 @@ class HandlerChecks(Watcher):
         key = source.bit, target, register, returns
         if key not in self._uses:
             if register == "the register bank":
-                is_parked = instruction_at(code, target).target == target and code[target] in (0x80, 0x02)
-                self._uses[key] = None if is_parked else target
+                self._uses[key] = None if self._cpu.is_park(target) else target
             else:
                 use = flow.register_use(code, target, register, returns)
                 waits = use is not None and flow.circles_without_writing(code, use.address, register)
@@ -102,25 +101,23 @@ class HandlerChecks(Watcher):
 
     def _never_taken(self) -> Iterator[Finding]:
         """For a timer whose interrupt is chosen and has a handler, in a program that now only waits."""
-        machine, ran = self._machine, flow.executed(self._machine)
-        for source, enable, run in ((TIMER0, "ET0", "TR0"), (TIMER1, "ET1", "TR1"), (TIMER2, "ET2", "TR2")):
-            if (
-                self.taken
-                or not machine.read(enable)
-                or (machine.stop == "time" and not any(endless_wait(machine)))
-            ):
-                continue
+        machine = self._machine
+        chosen = [each for each in _TIMERS if machine.read(each[1])]
+        if self.taken or not chosen or (machine.stop == "time" and not any(endless_wait(machine))):
+            return
+        # An instruction that sets a bit may have run already, or may yet run in another handler.
+        set_bits = {
+            each.values[0] for each in instructions_in(machine.program.image) if str(each.form) == "SETB bit"
+        }
+        for source, enable, run in chosen:
             missing = [name for name in ("EA", run) if not machine.read(name)]
-            # An instruction that sets it may have run already, or may yet run in another handler.
-            everything = (each for _, _, each in sweep(machine.program.image) if each)
-            set_bits = {each.values[0] for each in everything if str(each.form) == "SETB bit"}
             was_set = any(BITS[name] in set_bits for name in missing)
             if missing and not was_set and not self._no_handler(source, 0):
                 message = f"the {source.name} handler can never run, because {missing[0]} is 0"
                 hint = f"It needs {enable}, EA and {run} all set: SETB {missing[0]}."
                 chose = (
                     each.address
-                    for each in ran
+                    for each in flow.executed(machine)
                     if flow.destination(each) in (("bit", BITS[enable]), ("direct", SFRS["IE"]))
                 )
                 yield Finding("interrupt-never-comes", next(chose, None), message, hint, AT_THE_END)

@@ -11,8 +11,8 @@ from sim51.board.display import Display, PinDisplay
 from sim51.checks import flow
 from sim51.checks.findings import Finding, has_place
 from sim51.checks.watcher import AT_THE_END, Watcher
-from sim51.cpu.bus import Fact
-from sim51.cpu.cells import FRAMES, PORTS, SP
+from sim51.cpu.cells import FRAMES, LATCHES, PORTS, SP
+from sim51.cpu.facts import Fact
 from sim51.machine import RETURN_ADDRESS, Machine
 from sim51.notation import format_pins, mask_of, pins_in
 
@@ -22,6 +22,7 @@ _VIOLATIONS = {
     "data-changed": "came with the data changing as E fell",
     "pulse-too-short": "came with too short a pulse on E",
 }
+_SET_UP_COMMANDS = (0x0C, 0x0E, 0x0F, 0x28, 0x38)
 _STUCK_NS = 100_000_000
 
 
@@ -44,8 +45,8 @@ class LcdBusChecks(Watcher):
         self.host_byte = 0xFF  # what the port's latch held at the last transfer
         self.busy_with: tuple[Transfer, int, list[Any]] | None = None  # with its address, and the stack then
         self.phase_lost_at = 0
+        self.seen_on_ports: list[set[int]] = [set() for _ in range(4)]  # set-up commands, as E fell
         display.listen(self._transfer)
-        machine.chip.bus.on_fact.append(self._fact)
 
     def is_meant_for_lcd(self) -> bool:
         """A program that uses these ports for something else makes transfers too, by accident."""
@@ -67,7 +68,8 @@ class LcdBusChecks(Watcher):
             self.writes, self.last_write_ns = self.writes + 1, transfer.time_ns
             self.host_byte = display.lcd.data
             self.has_real_byte |= 0 < transfer.value < 0xFF
-            self.has_set_up |= not transfer.rs and transfer.value in (0x0C, 0x0E, 0x0F, 0x28, 0x38)
+            if not (self.has_set_up or transfer.rs):
+                self._look_for_set_up(transfer)
             if transfer.owed_ns or transfer.violation:
                 self._early(transfer)
         if transfer.first_pulse or len(self._wiring.data) != 8:
@@ -76,8 +78,14 @@ class LcdBusChecks(Watcher):
             self.busy_with = transfer, self._cpu.acting, cells[FRAMES : FRAMES + cells[SP] + 1]
         self.previous = transfer
 
+    def _look_for_set_up(self, command: Transfer) -> None:
+        self.has_set_up = command.value in _SET_UP_COMMANDS
+        for port, latch in enumerate(LATCHES[:4]):
+            if self._cpu.cells[latch] in _SET_UP_COMMANDS and self._wiring.data:
+                self.seen_on_ports[port].add(self._cpu.cells[latch])
+
     def _read(self, transfer: Transfer, host_byte: int) -> None:
-        here, is_new, self.host_byte = self._cpu.acting, host_byte != self.host_byte, host_byte
+        is_new, self.host_byte = host_byte != self.host_byte, host_byte
         is_stray = self.previous is None and (
             transfer.rs or host_byte in (0x00, 0x0F)
         )  # E is high from reset
@@ -90,7 +98,7 @@ class LcdBusChecks(Watcher):
                 f"{host_byte:02X}h went out while RW was {since}, so the LCD took it as a read and ignored it"
             )
             rw = format_pins([self._wiring.rw or 0])
-            self._add("lcd-rw-high", here, message, f"Clear RW before each write: CLR {rw}.")
+            self._add("lcd-rw-high", message, f"Clear RW before each write: CLR {rw}.")
         elif (
             (transfer.rs or not host_byte & 0x80) and transfer.value & ~host_byte and not transfer.first_pulse
         ):
@@ -98,7 +106,7 @@ class LcdBusChecks(Watcher):
                 f"the LCD drove {transfer.value:02X}h onto the bus while the port drove {host_byte:02X}h"
             )
             hint = "Write 0FFh to the data port before raising E with RW high, or clear RW."
-            self._add("lcd-bus-contention", here, message, hint)
+            self._add("lcd-bus-contention", message, hint)
 
     def _early(self, transfer: Transfer) -> None:
         here = self._cpu.acting
@@ -110,9 +118,7 @@ class LcdBusChecks(Watcher):
             hint = (
                 "Wait 15 ms after power-on. Set RS and RW, raise E, and keep all steady until E is low again."
             )
-            self._add(
-                code, here, f"{name_of(transfer)} {_VIOLATIONS[transfer.violation]}, and was lost", hint
-            )
+            self._add(code, f"{name_of(transfer)} {_VIOLATIONS[transfer.violation]}, and was lost", hint)
             return
         fate = "and was lost" if transfer.lost else "and a slower module would lose it"
         message = (
@@ -125,19 +131,17 @@ class LcdBusChecks(Watcher):
             origin = f" by way of {self._where(calls[-1], here)}" if calls else ""
             message += f" with {name_of(earlier)} from {self._where(address, here)}{origin}"
         hint = "Poll the busy flag, or wait 40 µs after each write and 1.6 ms after clear or home."
-        self._add(code, here, message, hint)
+        self._add(code, message, hint)
 
     def _nibbles(self, transfer: Transfer) -> None:
-        here, second = self._cpu.acting, self._display.lcd.data
+        second = self._display.lcd.data
         if transfer.first_pulse is None:
             if not self._wiring.xram and transfer.rs and not transfer.rw and self.transfers > 1:
                 message = (
                     "only DB4-DB7 are wired, but the LCD is still in 8-bit mode, "
                     "so each nibble is a whole byte"
                 )
-                self._add(
-                    "lcd-bus-width", here, message, "Start with the nibbles 3, 3, 3 and 2, then send 28h."
-                )
+                self._add("lcd-bus-width", message, "Start with the nibbles 3, 3, 3 and 2, then send 28h.")
             return
         rs, rw, first = transfer.first_pulse
         is_whole_bytes = (first ^ second) & 0x0F and first & 0x0F != second >> 4 and not (rw or transfer.rw)
@@ -145,9 +149,7 @@ class LcdBusChecks(Watcher):
             message = (
                 "the LCD is in 4-bit mode, but whole bytes are being sent, so it joins halves of two of them"
             )
-            self._add(
-                "lcd-bus-width", here, message, "For eight data wires, the function set is 38h, with its H."
-            )
+            self._add("lcd-bus-width", message, "For eight data wires, the function set is 38h, with its H.")
         elif (rs, rw) != (transfer.rs, transfer.rw):
             self.phase_lost_at = self.phase_lost_at or self.transfers
             message = "the LCD has lost track of the nibbles, and is joining halves of different bytes"
@@ -155,7 +157,7 @@ class LcdBusChecks(Watcher):
                 "Send each byte as its high half, then its low; reads take two pulses too. Nibbles 3, 3, "
                 "3, 2 restart it."
             )
-            self._add("lcd-nibble-phase", here, message, hint)
+            self._add("lcd-nibble-phase", message, hint)
         if (transfer.rs, transfer.value) == (0, 0x33) and self.transfers - self.phase_lost_at <= 1:
             self.found = {key: each for key, each in self.found.items() if key[0] != "lcd-nibble-phase"}
 
@@ -166,52 +168,53 @@ class LcdBusChecks(Watcher):
             if bits << 8 * port & 1 << data[-1]:
                 message = "the busy flag is read while DB7's latch is 0, so it always reads as ready"
                 hint = f"Write ones to the port first: MOV P{port},#0FFh."
-                self._add("lcd-busy-latch-low", fact.address, message, hint)
+                self._add_for(fact, "lcd-busy-latch-low", message, hint)
 
     def findings(self, is_over: bool) -> Iterator[Finding]:
         is_meant = self.is_meant_for_lcd()
         if is_meant:
             yield from self.found.values()
-        if not isinstance(self._display, PinDisplay):
-            return
-        wiring = self._wiring
-        ran = flow.executed(self._machine)
-        ports = {PORTS[pin // 8] for pin in wiring.data}
-        write = next(
-            (each for each in ran if flow.destination(each) in {("direct", port) for port in ports}), None
-        )
+        if isinstance(self._display, PinDisplay):
+            yield from self._wires(is_meant, is_over)
+
+    def _wires(self, is_meant: bool, is_over: bool) -> Iterator[Finding]:
+        """Faults that leave no transfer, or none that carries the program's bytes."""
+        wiring, ran = self._wiring, flow.executed(self._machine)
+        data_ports = {("direct", PORTS[pin // 8]) for pin in wiring.data}
+        write = next((each.address for each in ran if flow.destination(each) in data_ports), None)
         tries = write is not None and self._names_pin(wiring.rs)
         floating = mask_of(self._display.labels()) & 0xFF & ~self._machine.board.pull_ups
         if floating and (is_meant or tries):
-            message = (
-                f"{format_pins(pins_in(floating))} has no pull-ups, "
-                "so a 1 written there leaves the bus floating"
-            )
+            pins = format_pins(pins_in(floating))
+            message = f"{pins} has no pull-ups, so a 1 written there leaves the bus floating"
             hint = (
                 'Port 0 is open drain. Fit resistors (pull_ups = "P0" in the board file), '
                 "or use another port."
             )
-            yield Finding("lcd-port0-floating", write and write.address, message, hint, 0)
-        if (
-            is_over
-            and write
-            and tries
-            and not self.writes
-            and self.transfers <= 1
-            and not self.found
-            and not self._busy_read()
-        ):
-            e = format_pins([wiring.e or 0])
-            message = f"bytes are put on the LCD's bus, but E ({e}) is never pulsed, so it takes none of them"
-            yield Finding(
-                "lcd-e-never-pulsed", write.address, message, f"After each: SETB {e}, then CLR {e}.", 0
-            )
-        if is_over and (address := self._busy_read()) is not None:
+            yield Finding("lcd-port0-floating", write, message, hint, 0)
+        if not is_over:
+            return
+        if (address := self._busy_read()) is not None:
             message = (
                 "the busy flag is read while E is low; the LCD has let go of the bus, "
                 "which reads as busy for ever"
             )
             yield Finding("lcd-busy-e-low", address, message, "Read it between SETB E and CLR E.", AT_THE_END)
+        elif tries and not self.writes and self.transfers <= 1 and not self.found:
+            e = format_pins([wiring.e or 0])
+            message = f"bytes are put on the LCD's bus, but E ({e}) is never pulsed, so it takes none of them"
+            yield Finding("lcd-e-never-pulsed", write, message, f"After each: SETB {e}, then CLR {e}.", 0)
+        elif not self.has_set_up and (
+            ports := [n for n, seen in enumerate(self.seen_on_ports) if len(seen) > 1]
+        ):
+            port = ports[0]
+            address = next(
+                (each.address for each in reversed(ran) if flow.destination(each) == ("direct", PORTS[port])),
+                None,
+            )
+            data = format_pins(wiring.data)
+            message = f"the LCD's commands are put on P{port}, but its data pins are on {data}"
+            yield Finding("lcd-wrong-port", address, message, f"Write commands and text to {data}.", 0)
 
     def _busy_read(self) -> int | None:
         """Where the program is stuck reading DB7 with E low."""

@@ -9,7 +9,6 @@ from functools import cache
 from lcd_periph import Controller, Panel, Transfer
 from sim51.board.display import Display
 from sim51.checks.findings import Finding
-from sim51.checks.flow import callers
 from sim51.checks.watcher import AT_THE_END, Watcher
 from sim51.machine import Machine
 
@@ -44,9 +43,6 @@ class LcdTextChecks(Watcher):
         self.transfers = self.cgram_written_at = 0
         display.listen(self._transfer)
 
-    def _here(self, code: str, message: str, hint: str) -> Finding:
-        return Finding(code, self._cpu.acting, message, hint, self._machine.clock.now, callers(self._machine))
-
     def _transfer(self, transfer: Transfer) -> None:
         self.transfers += 1
         if transfer.rw:
@@ -79,7 +75,6 @@ class LcdTextChecks(Watcher):
                     listed = " and ".join(f"{each:02X}h" for each in self.early_data if each in commands)
                     self._add(
                         "lcd-rs-swapped",
-                        self._cpu.acting,
                         f"the commands {listed} went out with RS high, as text",
                         hint,
                     )
@@ -87,7 +82,7 @@ class LcdTextChecks(Watcher):
             self.letter_commands += chr(value) * (len(self.letter_commands) <= _LETTERS_IN_A_ROW)
             if len(self.letter_commands) == _LETTERS_IN_A_ROW:
                 message = f"the text {self.letter_commands!r} went out with RS low, as commands"
-                self._add("lcd-rs-swapped", self._cpu.acting, message, hint)
+                self._add("lcd-rs-swapped", message, hint)
         elif self.letter_commands:
             self.letter_commands = ""
 
@@ -106,7 +101,6 @@ class LcdTextChecks(Watcher):
                 )
                 self._add(
                     "lcd-bus-width",
-                    self._cpu.acting,
                     message,
                     "For four data wires, the function set is 28h.",
                 )
@@ -122,7 +116,7 @@ class LcdTextChecks(Watcher):
             rows = "00h-27h and 40h-67h" if controller.two_lines else "00h-4Fh in one-line mode"
             message = f"command {code:02X}h sets address {code & 0x7F:02X}h, which does not exist"
             hint = f"The addresses are {rows}. Row 1 starts with command 80h, and row 2 with 0C0h."
-            self.bad_address = self._here("lcd-invalid-address", message, hint)
+            self.bad_address = self._now("lcd-invalid-address", self._cpu.acting, message, hint)
 
     def _glyph_row(self, transfer: Transfer) -> None:
         self.defined_glyphs |= 1 << (transfer.address >> 3)
@@ -136,7 +130,7 @@ class LcdTextChecks(Watcher):
                 "Commands 40h-7Fh point at CGRAM. "
                 "Go back to the screen with 80h (row 1) or 0C0h (row 2). Is an H missing?"
             )
-            self._add("lcd-text-in-cgram", self._cpu.acting, message, hint)
+            self._add("lcd-text-in-cgram", message, hint)
 
     def _character(self, transfer: Transfer, controller: Controller) -> None:
         value, address, panel = transfer.value, transfer.address, self._display.lcd.panel
@@ -152,8 +146,11 @@ class LcdTextChecks(Watcher):
             message = (
                 f"text is written, but the display is {'left off' if self.was_on else 'never turned on'}"
             )
-            self.unlit = self._here(
-                "lcd-display-off", message, "Send command 0Ch, or 0Eh to show the cursor too."
+            self.unlit = self._now(
+                "lcd-display-off",
+                self._cpu.acting,
+                message,
+                "Send command 0Ch, or 0Eh to show the cursor too.",
             )
         index = controller.index_of(address)
         if index not in _visible(panel, controller.two_lines, controller.shift):
@@ -161,7 +158,6 @@ class LcdTextChecks(Watcher):
                 message = "text is written to row 2, but the LCD is in one-line mode, so row 2 stays blank"
                 self._add(
                     "lcd-one-line-mode",
-                    self._cpu.acting,
                     message,
                     "Send the function set 38h (28h for 4-bit).",
                 )
@@ -177,7 +173,9 @@ class LcdTextChecks(Watcher):
             hint = (
                 f"A row shows {columns} characters and does not wrap. Row 2 starts at 40h: send command 0C0h."
             )
-            self.hidden = self._here("lcd-text-hidden", f"at address {transfer.address:02X}h", hint)
+            self.hidden = self._now(
+                "lcd-text-hidden", self._cpu.acting, f"at address {transfer.address:02X}h", hint
+            )
             self.hidden.count = 0
         if self.hidden.count == len(self.unseen) - 1 and len(self.hidden_text) < _MAX_QUOTED:
             self.hidden_text += chr(transfer.value) if 0x20 <= transfer.value < 0x7F else "?"
@@ -197,8 +195,11 @@ class LcdTextChecks(Watcher):
                 "send command 0C0h."
             )
         shown = "a custom character that was never drawn" if glyph < 8 else "a blank"
-        self.raw[glyph] = self._here(
-            "lcd-raw-number", f"the number {value} is sent as text, and shows as {shown}", hint
+        self.raw[glyph] = self._now(
+            "lcd-raw-number",
+            self._cpu.acting,
+            f"the number {value} is sent as text, and shows as {shown}",
+            hint,
         )
 
     def findings(self, is_over: bool) -> Iterator[Finding]:

@@ -9,8 +9,8 @@ from asm.names import direct_name, hex_literal
 from sim51.checks import flow
 from sim51.checks.findings import Finding
 from sim51.checks.watcher import Watcher
-from sim51.cpu.bus import Fact
 from sim51.cpu.cells import INTERRUPTED, NOTHING, PUSHED, SFR, SP, STACK_PEAK
+from sim51.cpu.facts import Fact
 from sim51.cpu.translator import instruction_at
 from sim51.machine import Machine
 
@@ -28,7 +28,6 @@ class StackChecks(Watcher):
         self.is_ram_filled = False
         self.other_pops: list[tuple[int, int, int]] = []  # where, what was pushed, and what was popped
         self.banks: dict[int, tuple[int, int, int]] = {}  # for each bank: where, when, and the stack's base
-        machine.chip.bus.on_fact.append(self._fact)
 
     @property
     def _advice(self) -> str:
@@ -37,44 +36,35 @@ class StackChecks(Watcher):
     def _fact(self, fact: Fact) -> None:
         numbers = [detail for detail in fact.details if isinstance(detail, int)]
         if fact.kind == "stack-peak":
-            self._grew(fact.address, *numbers)
+            self._grew(fact, *numbers)
         elif fact.kind == "stack-moved":
             # A pattern that fills all the RAM above the new stack is not data.
             above = self._cpu.cells[numbers[0] + 1 : 0xFF]
             self.is_ram_filled = all(isinstance(cell, int) for cell in above)
         elif fact.kind == "odd-return":
-            self._odd_return(fact.address, *numbers)
+            self._odd_return(fact, *numbers)
         elif fact.kind == "other-pop" and numbers[0] <= PUSHED and not self._machine.program.is_compiled:
-            self._other_pop(fact.address, PUSHED - numbers[0])
+            self._other_pop(fact, PUSHED - numbers[0])
         elif fact.kind == "bank" and numbers[0]:
             self.banks.setdefault(numbers[0], (fact.address, self._machine.clock.now, numbers[1]))
         elif fact.kind == "empty-stack":
-            name = instruction_at(self._cpu.code, fact.address).form.mnemonic
+            name = self._cpu.instruction(fact.address).form.mnemonic
             hint = _MAIN_RETURNED if self._machine.program.is_compiled else _RAN_ON
-            self._add(
-                "return-without-call",
-                fact.address,
-                f"{name} is reached with nothing on the stack to return to",
-                hint,
-            )
+            message = f"{name} is reached with nothing on the stack to return to"
+            self._add_for(fact, "return-without-call", message, hint)
 
-    def _grew(self, here: int, top: int, old: int) -> None:
+    def _grew(self, fact: Fact, top: int, old: int) -> None:
         was_stack = top in self.first_reached
-        self.first_reached[top] = here, self._machine.clock.now
+        self.first_reached[top] = fact.address, self._machine.clock.now
         if top == self._machine.chip.variant.ram_bytes - 1:
             message = f"the stack has reached the end of RAM, at {hex_literal(top)}"
             hint = "Every PUSH needs its POP and every CALL its RET. If they pair up, start the stack lower."
             self._note_call_loop(_DEEP_RECURSION // 6)
-            self._add("stack-overflow", here, message, hint, with_callers=False)
-        elif (
-            old > 0
-            and not was_stack
-            and not self.is_ram_filled
-            and not any(code == "stack-over-variables" for code, _ in self.found)
-        ):
+            self._add_for(fact, "stack-overflow", message, hint)
+        elif old > 0 and not was_stack and not self.is_ram_filled and not self._has("stack-over-variables"):
             self._note_call_loop(_DEEP_RECURSION)
             message = f"the stack grows over the data at {hex_literal(top)}"
-            self._add("stack-over-variables", here, message, self._advice, with_callers=False)
+            self._add_for(fact, "stack-over-variables", message, self._advice)
 
     def _call_loop(self, repeats: int) -> Finding | None:
         frames = [frame for frame in self._machine.call_stack() if not frame.is_interrupt]
@@ -90,18 +80,16 @@ class StackChecks(Watcher):
         return None
 
     def _note_call_loop(self, repeats: int) -> None:
-        if not any(code == "call-as-loop" for code, _ in self.found) and (
-            finding := self._call_loop(repeats)
-        ):
+        if not self._has("call-as-loop") and (finding := self._call_loop(repeats)):
             self.found[finding.code, finding.address] = finding
 
-    def _odd_return(self, here: int, frame: int, below: int) -> None:
+    def _odd_return(self, fact: Fact, frame: int, below: int) -> None:
         cells, program = self._cpu.cells, self._machine.program
         target = int(cells[cells[SP]]) << 8 | int(cells[cells[SP] - 1 & 0xFF])
         goes = f"goes to {hex_literal(target, 4)}"
         if frame == INTERRUPTED + target:
             message = "RET ends an interrupt handler, so no interrupt of its level or below is taken again"
-            self._add("ret-in-handler", here, message, "End a handler with RETI.")
+            self._add_for(fact, "ret-in-handler", message, "End a handler with RETI.")
         elif frame >= 0:
             reads_sp = any(
                 ("direct", SP - SFR) in flow.sources(each) for each in flow.executed(self._machine)
@@ -111,10 +99,10 @@ class StackChecks(Watcher):
                     f"the return address at {hex_literal(cells[SP] - 1 & 0xFF)} was overwritten, "
                     f"so this {goes}"
                 )
-                self._add("return-address-overwritten", here, message, self._advice)
+                self._add_for(fact, "return-address-overwritten", message, self._advice)
         elif program.is_compiled and frame == below == NOTHING and cells[SP] <= self._cpu.stack_base:
-            self._add(
-                "return-without-call", here, f"there is no call to return to, so this {goes}", _MAIN_RETURNED
+            self._add_for(
+                fact, "return-without-call", f"there is no call to return to, so this {goes}", _MAIN_RETURNED
             )
         elif not (
             self._is_instruction(target)
@@ -130,8 +118,8 @@ class StackChecks(Watcher):
                 else f"{direct_name(PUSHED - frame)} is still pushed"
             )
             hint = "On every path through a routine, each PUSH needs one POP before the return."
-            self._add(
-                "stack-unbalanced", here, f"{what}, so this return {goes}, not back to the caller", hint
+            self._add_for(
+                fact, "stack-unbalanced", f"{what}, so this return {goes}, not back to the caller", hint
             )
 
     def _is_instruction(self, address: int) -> bool:
@@ -141,8 +129,8 @@ class StackChecks(Watcher):
         item = program.lines.get(address)
         return address != 0 and item is not None and item.is_instruction and item.address == address
 
-    def _other_pop(self, here: int, pushed: int) -> None:
-        code = self._cpu.code
+    def _other_pop(self, fact: Fact, pushed: int) -> None:
+        code, here = self._cpu.code, fact.address
         popped = instruction_at(code, here).values[0]
         self.other_pops.append((here, pushed, popped))
         for first, *pair in self.other_pops:
@@ -163,15 +151,13 @@ class StackChecks(Watcher):
                     f"{direct_name(pushed)} and {direct_name(popped)} are popped in the wrong order, "
                     "and swap values"
                 )
-                self._add(
-                    "pop-order", first, message, "Pop in the reverse order of the pushes: last in, first out."
-                )
+                hint = "Pop in the reverse order of the pushes: last in, first out."
+                self._add_for(fact, "pop-order", message, hint, first)
 
     def findings(self, is_over: bool) -> Iterator[Finding]:
         yield from self.found.values()
-        codes = {code for code, _ in self.found}
         repeats = _DEEP_RECURSION // 3 if self._machine.stop == "time" and is_over else 0x100
-        if "call-as-loop" not in codes and (finding := self._call_loop(repeats)):
+        if not self._has("call-as-loop") and (finding := self._call_loop(repeats)):
             yield finding
         base = self._cpu.stack_base
         used = [top for top in range(base + 1, self._cpu.cells[STACK_PEAK] + 1) if top in self.first_reached]
@@ -183,7 +169,7 @@ class StackChecks(Watcher):
                     f"at {hex_literal(shared[0])}"
                 )
                 yield Finding("stack-in-register-bank", address, message, self._advice, time)
-        if "stack-over-variables" not in codes:
+        if not self._has("stack-over-variables"):
             yield from self._variables_in_stack({top for top in used if top < 0x80})
 
     def _variables_in_stack(self, stack: set[int]) -> Iterator[Finding]:

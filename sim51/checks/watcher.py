@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from sim51.checks.findings import Finding, where
 from sim51.checks.flow import callers
 from sim51.cpu.clock import NEVER
+from sim51.cpu.facts import Fact
 from sim51.machine import Machine
 
 AT_THE_END = NEVER  # the time of a finding that only the end of a run shows
@@ -19,6 +20,10 @@ class Watcher:
         self._machine, self._cpu = machine, machine.cpu
         self.found: dict[tuple[str, int | None], Finding] = {}
         machine.components.append(self)
+        machine.cpu.facts.listen(self._fact)
+
+    def _fact(self, fact: Fact) -> None:
+        """Called the first time that each fact is reported."""
 
     def findings(self, is_over: bool) -> Iterable[Finding]:
         """With `is_over`, what the program has failed to do by now counts against it too."""
@@ -31,12 +36,21 @@ class Watcher:
             finding.count += 1
         return finding is not None
 
-    def _add(
-        self, code: str, address: int | None, message: str, hint: str, *, with_callers: bool = True
-    ) -> None:
-        if not self._again(code, address):
-            stack = callers(self._machine) if with_callers else ()
-            self.found[code, address] = Finding(code, address, message, hint, self._machine.clock.now, stack)
+    def _now(self, code: str, address: int | None, message: str, hint: str) -> Finding:
+        return Finding(code, address, message, hint, self._machine.clock.now, callers(self._machine))
+
+    def _add(self, code: str, message: str, hint: str) -> None:
+        """For what the present instruction did to a device."""
+        if not self._again(code, self._cpu.acting):
+            self.found[code, self._cpu.acting] = self._now(code, self._cpu.acting, message, hint)
+
+    def _add_for(self, fact: Fact, code: str, message: str, hint: str, address: int | None = None) -> None:
+        """It is blamed on `address`, or else on the fact's own instruction."""
+        address = fact.address if address is None else address
+        self.found.setdefault((code, address), self._now(code, address, message, hint)).facts += (fact,)
+
+    def _has(self, code: str) -> bool:
+        return any(code == each for each, _ in self.found)
 
     def _where(self, address: int, beside: int | None = None) -> str:
         return where(self._machine.program, address, beside)

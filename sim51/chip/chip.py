@@ -148,7 +148,7 @@ class Chip:
             self.cpu.cells[SFR + address] = value
 
     def report(self, kind: str, *details: int | str) -> None:
-        self.cpu.report(kind, self.cpu.acting, *details)
+        self.cpu.facts.report(kind, self.cpu.acting, *details)
 
     def reset(self) -> None:
         """RAM, the EEPROM and everything off the chip keep what they hold."""

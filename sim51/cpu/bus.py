@@ -9,14 +9,6 @@ from typing import NamedTuple
 from sim51.cpu.clock import NEVER
 
 
-class Fact(NamedTuple):
-    """Something that happened at an instruction and may be a mistake. Judging it is left to the checks."""
-
-    kind: str
-    address: int
-    details: tuple[int | str, ...] = ()
-
-
 class Layout(NamedTuple):
     """All that translation needs to know of a bus."""
 
@@ -42,7 +34,6 @@ class Bus:
     attend: Callable[[int, bool], None] = lambda end, halts: None
     next_attention: Callable[[], int] = lambda: NEVER
     is_busy: Callable[[], bool] = lambda: False  # whether a parked program still has something to wait for
-    on_fact: list[Callable[[Fact], None]] = field(default_factory=list)
 
     def layout(self) -> Layout:
         return Layout(

@@ -8,7 +8,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from sim51.cpu.bus import Bus, Fact
+from asm.isa import Instruction
+from sim51.cpu.bus import Bus
 from sim51.cpu.cells import (
     ACC,
     CARRIES,
@@ -24,8 +25,9 @@ from sim51.cpu.cells import (
     STACK_PEAK,
     carries_for,
     compose_psw,
-)  # fmt: skip
+)
 from sim51.cpu.clock import NEVER, Clock
+from sim51.cpu.facts import Facts
 from sim51.cpu.runs import Run
 from sim51.cpu.semantics import TABLES
 from sim51.cpu.statements import Mode
@@ -51,7 +53,7 @@ class Cpu:
         self.mode_began = (0, 0)  # the time and the cycle count when `clocks_per_cycle` last changed
         self.stack_base = RESET_SP
         self.visited: dict[int, int] = {}  # each address run so far, and when it first was
-        self.facts: dict[Fact, None] = {}  # each once, in order
+        self._facts = Facts()
         self._clock, self._bus = clock, bus
         self._programmed = frozenset(image)
         self._code_end = max(image, default=-1) + 1
@@ -60,6 +62,7 @@ class Cpu:
             code[address] = byte
         self._code = bytes(code)
         self._stops: frozenset[int] = frozenset()
+        self._decoded: dict[int, Instruction] = {}
         self._parks: dict[int, bool] = {}
         self._heat: dict[int, int] = {}
         self._limit = 0
@@ -78,7 +81,7 @@ class Cpu:
             "code": self._code,
             "compose_psw": compose_psw,
             "carries_for": carries_for,
-            "report": self.report,
+            "report": self._facts.report,
             "read": self._read,
             "write": self._write,
             "movx": self._movx,
@@ -88,12 +91,16 @@ class Cpu:
             "stack_is_empty": self._stack_is_empty,
             "ram_is_missing": self._ram_is_missing,
         }
-        tests = self._is_ordinary, self.visited.__contains__, self._is_park
-        return Context(self._code, self.cells, self._clock, self._bus, helpers, *tests)
+        tests = self._is_ordinary, self.visited.__contains__, self.is_park
+        return Context(self._code, self.cells, self._clock, self._bus, self._facts, helpers, *tests)
 
     @property
     def code(self) -> bytes:
         return self._code
+
+    @property
+    def facts(self) -> Facts:
+        return self._facts
 
     @property
     def cycles(self) -> int:
@@ -111,9 +118,13 @@ class Cpu:
         cells[PSW], cells[CARRY], cells[CARRIES] = value & PSW_STORED_BITS, value >> 7, carries_for(value)
         self.select_mode()
 
-    @property
-    def is_parked(self) -> bool:
-        return self._is_park(self.pc)
+    def is_programmed(self, address: int) -> bool:
+        return address in self._programmed
+
+    def instruction(self, address: int) -> Instruction:
+        if address not in self._decoded:
+            self._decoded[address] = instruction_at(self._code, address)
+        return self._decoded[address]
 
     def fill_ram(self, content: bytes) -> None:
         """What RAM holds at power-on."""
@@ -145,13 +156,6 @@ class Cpu:
     def stop(self, reason: str) -> None:
         """Ends the run after the present instruction."""
         self.stop_reason, self.attention = reason, 0
-
-    def report(self, kind: str, address: int, *details: int | str) -> None:
-        fact = Fact(kind, address, details)
-        if fact not in self.facts:
-            self.facts[fact] = None
-            for listener in self._bus.on_fact:
-                listener(fact)
 
     def call(self, target: int, *, is_interrupt: bool = False) -> None:
         """Pushes `pc` and jumps, as the hardware's own LCALL does. Takes no time."""
@@ -216,9 +220,9 @@ class Cpu:
         if pc in stops:
             return "until"
         if pc >= self._code_end:
-            self.report("past-end", pc)
+            self._facts.report("past-end", pc)
             return "fault"
-        if self._is_park(pc) and halts and self.attention == NEVER and not self._bus.is_busy():
+        if self.is_park(pc) and halts and self.attention == NEVER and not self._bus.is_busy():
             return "halted"
         return None
 
@@ -234,17 +238,17 @@ class Cpu:
     def _slide(self, room: int) -> tuple[int, int]:
         """One byte of erased flash, which is not worth compiling."""
         if self.pc - 1 not in self.visited or self.pc - 1 in self._programmed:
-            self.report("erased", self.pc)
+            self._facts.report("erased", self.pc)
         self.visited.setdefault(self.pc, self._clock.now)
         self.cells[self._translator.mode.bank * 8 + 7] = self.cells[ACC]
         return self.pc + 1, room - self.clocks_per_cycle
 
-    def _is_park(self, address: int) -> bool:
+    def is_park(self, address: int) -> bool:
         """Whether the code here does nothing but jump round to itself."""
         if address not in self._parks:
             at, self._parks[address] = address, False
             for _ in range(8):
-                instruction = instruction_at(self._code, at)
+                instruction = self.instruction(at)
                 if instruction.form.mnemonic not in ("NOP", "SJMP", "AJMP", "LJMP"):
                     break
                 at = instruction.next_address if instruction.target is None else instruction.target
@@ -280,7 +284,7 @@ class Cpu:
     def _switch_bank(self, room: int, here: int) -> None:
         self._clock.advance(self._limit - room)
         self.select_mode()
-        self.report("bank", here, self._translator.mode.bank, self.stack_base, self.cells[SP])
+        self._facts.report("bank", here, self._translator.mode.bank, self.stack_base, self.cells[SP])
 
     def _end_interrupt(self, room: int, here: int, target: int) -> None:
         self.acting = here
@@ -294,12 +298,12 @@ class Cpu:
         if is_new_stack:
             self.stack_base = cells[STACK_PEAK] = value
             if value != RESET_SP:
-                self.report("stack-moved", self.acting, value)
+                self._facts.report("stack-moved", self.acting, value)
 
     def _stack_grows(self, here: int, top: int) -> None:
         old = self.cells[top]
         self.cells[STACK_PEAK] = top
-        self.report("stack-peak", here, top, NOTHING if isinstance(old, Unwritten) else old)
+        self._facts.report("stack-peak", here, top, NOTHING if isinstance(old, Unwritten) else old)
 
     def _stack_is_empty(self, here: int, target: int) -> bool:
         """For a return that no call matches. Reports it, and stops if there is nothing to return to."""
@@ -307,13 +311,13 @@ class Cpu:
         frame, below = cells[FRAMES + top], cells[FRAMES + (top - 1 & 0xFF)]
         is_handmade = top != RESET_SP and target != 0 and not isinstance(cells[top], Unwritten)
         if frame == below == NOTHING and top <= self.stack_base and not is_handmade:
-            self.report("empty-stack", here)
+            self._facts.report("empty-stack", here)
             self.stop("fault")
             return True
-        self.report("odd-return", here, frame, below)
+        self._facts.report("odd-return", here, frame, below)
         return False
 
     def _ram_is_missing(self, here: int) -> None:
         size = self._bus.ram_bytes
         self.cells[size:256] = [ERASED] * (256 - size)
-        self.report("no-ram", here)
+        self._facts.report("no-ram", here)

@@ -14,12 +14,14 @@ from typing import Any
 
 from sim51.cpu.cells import FRAMES, SP
 from sim51.cpu.clock import Clock
+from sim51.cpu.facts import Facts
 from sim51.cpu.loop_body import Body
 from sim51.cpu.runs import Run
 
 AGAIN = -1  # given as `pc` by a run of the body that has taken the loop's own jump
 
 MAX_STATES = 70_000  # enough for a 16-bit counter
+_BITS_IN_A_STATE = 2000  # about, for weighing a large tally against that limit
 _TRIAL_VISITS, _TRIAL_STATES, _TRIAL_EXITS = 300, 3000, 10
 _WORTHWHILE_CLOCKS = 1500  # a shorter visit is quicker to run than to look up
 
@@ -27,11 +29,22 @@ State = tuple[Any, ...]
 
 
 class _Track:
-    __slots__ = ("circle_start", "states", "times")
+    __slots__ = ("circle_start", "states", "tallies", "times")
 
     def __init__(self, state: State) -> None:
-        self.states, self.times = [state], [0]
+        self.states, self.times, self.tallies = [state], [0], [0]
         self.circle_start: int | None = None  # the earlier state that the last one equals
+
+    def skip(self, index: int, room: int, facts: Facts) -> tuple[int, int]:
+        """The furthest state that the room reaches, and the room left. The facts on the way are counted."""
+        times, tallies, start = self.times, self.tallies, self.circle_start
+        time, tally = times[index] + room, -tallies[index]
+        if start is not None and time >= times[-1]:
+            circles, into_circle = divmod(time - times[start], times[-1] - times[start])
+            time, tally = times[start] + into_circle, tally + circles * (tallies[-1] - tallies[start])
+        index = bisect_right(times, time) - 1
+        facts.tally += tally + tallies[index]
+        return index, time - times[index]
 
 
 class Loop:
@@ -41,11 +54,12 @@ class Loop:
         body: Body,
         cells: list[Any],
         clock: Clock,
+        facts: Facts,
         run_at: Callable[[int], Run | None],
         give_up: Callable[[], None],
     ) -> None:
         self.start, self.body, self.cells, self.clock = start, body, cells, clock
-        self.run_at, self.give_up = run_at, give_up
+        self.facts, self.run_at, self.give_up = facts, run_at, give_up
         self.anchors = (*body.pointers, *([SP] if body.stack_bytes else []))
         self.views: dict[State, _View | None] = {}
         self.fixed_view = None if self.anchors else _View(body.cells, cells)
@@ -69,21 +83,17 @@ class Loop:
                 place = known[state] = _Track(state), 0
                 self.states += 1
             track, index = place
-            times = track.times
-            if index < len(times) - 1:
-                time = times[index] + room
-                if track.circle_start is not None and time >= times[-1]:
-                    first = times[track.circle_start]
-                    time = first + (time - first) % (times[-1] - first)
-                index = bisect_right(times, time) - 1
+            if index < len(track.times) - 1:
+                index, left = track.skip(index, room, self.facts)
                 view.put(track.states[index])
-                self.skipped_clocks += room - (time - times[index])
-                room = time - times[index]
-                if index < len(times) - 1:
+                self.skipped_clocks += room - left
+                room = left
+                if index < len(track.times) - 1:
                     break
                 state = track.states[index]
                 if known[state][0] is not track:
                     continue
+            tally = self.facts.tally
             pc, left = self._go_round(room)
             self.run_clocks += room - left
             if pc != AGAIN:
@@ -94,7 +104,7 @@ class Loop:
             if self.anchors and self._view() is not view:
                 return self.start, left
             state = view.get()
-            self._extend(track, state, room - left, known)
+            self._extend(track, state, room - left, self.facts.tally - tally, known)
             room = left
         return self.start, room
 
@@ -108,11 +118,12 @@ class Loop:
         return pc, room
 
     def _extend(
-        self, track: _Track, state: State, clocks: int, known: dict[State, tuple[_Track, int]]
+        self, track: _Track, state: State, clocks: int, tally: int, known: dict[State, tuple[_Track, int]]
     ) -> None:
         track.states.append(state)
         track.times.append(track.times[-1] + clocks)
-        self.states += 1
+        track.tallies.append(track.tallies[-1] + tally)
+        self.states += 1 + track.tallies[-1].bit_length() // _BITS_IN_A_STATE
         owner, index = known.setdefault(state, (track, len(track.states) - 1))
         if owner is track and index < len(track.states) - 1:
             track.circle_start = index

@@ -25,6 +25,12 @@ class Source(NamedTuple):
     text: str
     addresses: tuple[int, ...]  # the instruction behind each line, by line number
 
+    def instruction_on(self, line: int) -> tuple[int, int]:
+        """Its address, and the line that it starts on: a run may hold a routine twice."""
+        while line and self.addresses[line - 1] == self.addresses[line]:
+            line -= 1
+        return self.addresses[line], line
+
 
 class Rules(NamedTuple):
     fetch: Callable[[int], tuple[Instruction, Statements]]

@@ -12,11 +12,12 @@ from asm import isa
 from sim51.cpu import statements
 from sim51.cpu.bus import Bus, Layout
 from sim51.cpu.clock import Clock
+from sim51.cpu.facts import Facts
 from sim51.cpu.loop_body import find_body
 from sim51.cpu.loops import AGAIN, Loop
 from sim51.cpu.runs import Rules, Run, RunWriter, Source, step_text
 from sim51.cpu.statements import Mode, Statements
-from sim51.cpu.unwritten import USE_HOOK
+from sim51.cpu.unwritten import USE_HOOK, UseReporter
 
 _SHARED_TRANSLATIONS = 1000  # between machines: enough for one program, and not growing with a class
 
@@ -28,6 +29,7 @@ class Context(NamedTuple):
     cells: list[Any]
     clock: Clock
     bus: Bus
+    facts: Facts
     helpers: dict[str, Any]  # the globals of translated code
     is_ordinary: Callable[[int], bool]  # whether a run may pass through an address without stopping
     has_run: Callable[[int], bool]
@@ -54,7 +56,7 @@ class Translator:
     def __init__(self, context: Context, mode: Mode) -> None:
         self.context, self.mode = context, mode
         self._layout = context.bus.layout()
-        self._step_globals = self._globals(lambda frame: frame.f_locals["here"])
+        self._step_globals = self._globals(lambda frame: (frame.f_locals["here"], 0))
         self.steps: dict[int, Run] = {}
         self.runs: dict[int, Run] = {}
         self._fetched: dict[int, tuple[isa.Instruction, Statements]] = {}
@@ -116,7 +118,7 @@ class Translator:
             body = find_body(jump, self.fetch, context.is_ordinary)
             run_at, give_up = partial(self._loop_run, edge), partial(self._give_up, edge)
             self._loops[edge] = body and Loop(
-                jump.target or 0, body, context.cells, context.clock, run_at, give_up
+                jump.target or 0, body, context.cells, context.clock, context.facts, run_at, give_up
             )
         return self._loops[edge]
 
@@ -134,13 +136,12 @@ class Translator:
         self._loops[edge] = None
         self.runs.clear()
 
-    def _globals(self, address_in: Callable[[FrameType], int]) -> dict[str, Any]:
-        report = self.context.helpers["report"]
-        hook = {USE_HOOK: lambda frame, byte: report("unwritten", address_in(frame), byte.address)}
-        return {"__builtins__": builtins, **self.context.helpers, **hook}
+    def _globals(self, locate: Callable[[FrameType], tuple[int, int]]) -> dict[str, Any]:
+        reporter = UseReporter(self.context.facts, locate)
+        return {"__builtins__": builtins, **self.context.helpers, USE_HOOK: reporter}
 
     def _define(self, source: Source) -> Run:
-        scope = self._globals(lambda frame: source.addresses[frame.f_lineno])
+        scope = self._globals(lambda frame: source.instruction_on(frame.f_lineno))
         scope["loops"] = self._loops
         exec(_compile(source.text), scope)
         run: Run = scope["run"]

@@ -9,9 +9,28 @@ from __future__ import annotations
 import operator
 import sys
 from collections.abc import Callable
+from types import FrameType
 from typing import Any
 
-USE_HOOK = "unwritten_is_used"  # a global of translated code, called with its frame and the byte
+from sim51.cpu.facts import Facts
+
+USE_HOOK = "unwritten_is_used"  # a global of translated code, called with its frame and the byte's address
+
+
+class UseReporter:
+    """Reports a byte once each time that an instruction runs, however often its template uses it."""
+
+    def __init__(self, facts: Facts, locate: Callable[[FrameType], tuple[int, int]]) -> None:
+        """`locate` gives a frame's present instruction: its address and its first line."""
+        self._facts, self._locate = facts, locate
+        self._last_uses: dict[int, tuple[tuple[FrameType, int], int]] = {}  # by byte
+
+    def __call__(self, frame: FrameType, byte: int) -> None:
+        address, line = self._locate(frame)
+        last_place, last_offset = self._last_uses.get(byte, (None, 0))
+        self._last_uses[byte] = (frame, line), frame.f_lasti
+        if last_place != (frame, line) or frame.f_lasti <= last_offset:
+            self._facts.report("unwritten", address, byte)
 
 
 def _using(operation: Callable[..., Any], reflected: bool = False) -> Callable[..., Any]:
@@ -19,9 +38,8 @@ def _using(operation: Callable[..., Any], reflected: bool = False) -> Callable[.
         caller = sys._getframe(1)
         operands = [self, *others]
         if hook := caller.f_globals.get(USE_HOOK):
-            for operand in operands:
-                if isinstance(operand, Unwritten):
-                    hook(caller, operand)
+            for byte in {each.address for each in operands if isinstance(each, Unwritten)}:
+                hook(caller, byte)
         return operation(*map(int, operands[::-1] if reflected else operands))
 
     return method

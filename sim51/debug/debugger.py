@@ -14,7 +14,6 @@ from sim51.checks import flow
 from sim51.checks.findings import where
 from sim51.cpu.cells import SP
 from sim51.cpu.clock import NEVER
-from sim51.cpu.translator import instruction_at
 from sim51.debug.history import History
 from sim51.debug.recorders import Analyser, log_transfers
 from sim51.debug.triggers import Breakpoint, Watchpoint, instructions_of, parse_condition, parse_watchpoint
@@ -131,7 +130,7 @@ class Debugger:
                 yield from self._forwards(NEVER, self._line_starts, lambda: self._arrived(self._line_starts))
             )
         instruction, frames = (
-            instruction_at(self.machine.cpu.code, self.machine.pc),
+            self.machine.cpu.instruction(self.machine.pc),
             len(self.machine.call_stack()),
         )
         stop = yield from self._forwards(NEVER, frozenset(), lambda: Stop("step", ""))
@@ -149,7 +148,7 @@ class Debugger:
 
     def stepping_over(self, end: int = NEVER) -> Movement:
         machine, began = self.machine, self._clock.now
-        instruction, depth = instruction_at(machine.cpu.code, machine.pc), len(machine.call_stack())
+        instruction, depth = machine.cpu.instruction(machine.pc), len(machine.call_stack())
         goals = self._line_starts or frozenset({instruction.next_address})
         is_wait = instruction.target == instruction.address and len(flow.successors(instruction)) == 2
         if not (self._line_starts or flow.is_call(instruction) or is_wait):
@@ -246,7 +245,9 @@ class Debugger:
         values, must_step = [watch.read() for watch in watches], True
         if machine.pc == RETURN_ADDRESS:
             return Stop("returned", "The routine has returned.")
-        halts = halts and not machine.cpu.is_parked  # resuming a parked program means "keep waiting"
+        halts = halts and not machine.cpu.is_park(
+            machine.pc
+        )  # resuming a parked program means "keep waiting"
         while clock.now < end:
             while clock.now >= self.allowance:
                 yield

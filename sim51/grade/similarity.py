@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from asm import Program
-from asm.disassembler import sweep
+from asm.disassembler import instructions_in
 from sim51.grade.results import SubmissionResult
 
 MIN_INSTRUCTIONS = 10  # with fewer, honest answers are often alike
@@ -18,9 +18,9 @@ _ADDRESSES = ("rel", "addr11", "addr16", "#data16")
 
 def instruction_words(program: Program) -> list[str]:
     words = []
-    for address, _, instruction in sweep(program.image):
-        item = program.lines.get(address)
-        if instruction and (item.is_instruction if item else not program.items):
+    for instruction in instructions_in(program.image):
+        item = program.lines.get(instruction.address)
+        if item.is_instruction if item else not program.items:
             operands = zip(instruction.form.operands, instruction.values, strict=True)
             words.append(
                 f"{instruction.form} {[value for kind, value in operands if kind not in _ADDRESSES]}"

@@ -10,6 +10,7 @@ from asm.disassembler import format_instruction
 from lcd_periph import Transfer
 from sim51.board.instruments import Probe
 from sim51.checks import flow
+from sim51.checks.detection import detect_board
 from sim51.checks.findings import where
 from sim51.cpu.cells import STACK_PEAK
 from sim51.grade.expectations import differences, measurement_differences
@@ -85,28 +86,22 @@ class Trial:
     def judge(self) -> tuple[list[str], list[Diagnostic]]:
         """What failed, and the run's warnings."""
         machine, case = self.machine, self.case
-        warnings = [
-            each for each in machine.diagnostics(is_over=machine.stop != "until") if each.severity != "note"
-        ]
+        is_over = machine.stop != "until"
+        warnings = [each for each in machine.diagnostics(is_over=is_over) if each.severity != "note"]
         if reason := self._unfinished():
             return [*self.failures, reason], warnings
-        every = (
-            machine.diagnostics(is_over=machine.stop != "until", with_ignored=True)
-            if "forbid" in case
-            else []
-        )
-        raised = {one.code for each in every for one in (each, *each.consequences)}
         failures = [
             *self.failures,
             *differences(machine, case["expect"], self._shown),
             *self._measurements(),
             *self._rules(),
         ]
-        failures += [
-            f"The warning {code} is not allowed in this test"
-            for code in case.get("forbid", ())
-            if code in raised
-        ]
+        if "forbid" in case:  # a comment may silence a warning, but cannot get round the test
+            every = machine.diagnostics(is_over=is_over, with_ignored=True)
+            raised = {one.code for each in every for one in (each, *each.consequences)}
+            failures += [
+                f"The warning {code} is not allowed in this test" for code in case["forbid"] if code in raised
+            ]
         return [*failures, *(self._likely_causes() if failures else ())], warnings
 
     def _likely_causes(self) -> Iterator[str]:
@@ -114,6 +109,11 @@ class Trial:
         if machine.stop == "time" and "measure" not in case and "at" not in case:
             place = where(machine.program, machine.pc)
             yield f"The program was still running, at {place}, when its {case['for']} ended"
+        expects_text = any(key.startswith("lcd") for key in case["expect"])
+        if expects_text and machine.display and not "".join(machine.rows).strip():
+            found, own = detect_board(machine.program), machine.display.wiring
+            if found and found.lcd and (found.lcd.data, found.lcd.e) != (own.data, own.e):
+                yield f"The program seems to be for an LCD with {found.lcd}, but this lab's has {own}"
         for name, values in case["set"].items():
             location = locate(name, machine.program)
             is_kept = machine.read_many(location, len(values)) == [each & location.limit for each in values]

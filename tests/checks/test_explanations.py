@@ -25,7 +25,7 @@ def test_example(code, kind, cli):
 
 
 def test_every_code_in_the_source_is_explained():
-    names = "Problem|TooLarge|Finding|Diagnostic|input_error|_add|_here|TomlFile"
+    names = "Problem|TooLarge|Finding|Diagnostic|input_error|_add|_add_for|_now|TomlFile"
     makers = rf'\b(?:{names})\(\s*(?:[\w.()]+,\s*)?"([a-z0-9-]+)"[,)]'
     paths = [*ROOT.glob("asm/*.py"), *ROOT.glob("sim51/**/*.py")]
     used = {code for path in paths for code in re.findall(makers, path.read_text(encoding="utf-8"))}

@@ -27,6 +27,7 @@ def sends(words):
         "LCALL SKIP | DB 7 | SJMP $ | SKIP: MOV R0,SP | DEC R0 | INC @R0 | RET",
         "LCALL ONE | SJMP $ | ONE: LCALL TWO | TWO: POP ACC | POP ACC | RET",
         "JB P1.0,$",
+        "MOV DPTR,#T | CLR A | MOVC A,@A+DPTR | MOV DPTR,#10h | MOVX A,@DPTR | SJMP $ | T: DB 1",
         "PUSH 0 | PUSH 30h | MOV A,R1 | MOV R1,A | POP 30h | POP 0",
         "PUSH ACC | PUSH B | POP ACC | POP B",
         "SETB 20h.0 | CLR 20h.1 | JB 20h.0,$+3 | MOV C,20h.1 | ANL 21h,#0 | INC 21h",
@@ -223,3 +224,49 @@ def test_a_separate_fault_is_not_folded_under_another():
 def test_the_same_pins_read_in_several_places_are_one_finding():
     [warning] = run("MOV P1,#0 | MOV C,P1.0 | MOV C,P1.0", board="pt51").diagnostics()
     assert (warning.code, warning.line, warning.count) == ("pin-latch-low", 2, 2)
+
+
+@pytest.mark.parametrize(
+    ("body", "code"),
+    [
+        ("MOV A,#1 | ADD A,40h", "unwritten-memory"),
+        ("MOV A,40h | RL A | CJNE A,40h,$+3", "unwritten-memory"),
+        ("MOV B,#0 | DIV AB", "division-by-zero"),
+        ("PUSH ACC | PUSH B | NOP | POP ACC | POP B", "pop-order"),
+        ("MOV P1,#0 | MOV C,P1.0", "pin-latch-low"),
+        ("MOV DPTR,#4000h | MOVX A,@DPTR", "missing-ram"),
+    ],
+)
+@pytest.mark.parametrize("laps", [(3, 1), (200, 250)])
+def test_a_fault_in_a_loop_is_one_finding_with_its_count(body, code, laps):
+    loops = f"MOV R3,#{laps[1]} | O: MOV R2,#{laps[0]} | I: {body} | DJNZ R2,I | DJNZ R3,O"
+    [warning] = run(loops, board="pt51").diagnostics()
+    assert (warning.code, warning.count) == (code, laps[0] * laps[1])
+
+
+def test_a_fault_in_a_skipped_endless_loop_is_still_counted():
+    # A lap is 1 + 4 + 2 cycles, and the Pt-51 does 2 million a second.
+    [warning] = run("L: CLR A | DIV AB | SJMP L", "7000s", board="pt51").diagnostics()
+    assert warning.count == 2_000_000_000
+
+
+def test_a_routine_run_twice_in_a_row_is_counted_twice():
+    source = "MOV R2,#50 | L: LCALL F | LCALL F | DJNZ R2,L | SJMP $ | F: ADD A,40h | RET"
+    assert [each.count for each in run(source).diagnostics()] == [100]
+
+
+def test_a_wrong_address_is_counted_for_each_instruction():
+    [warning] = run("MOV 84h,#1 | MOV 84h,#2").diagnostics()
+    assert (warning.code, warning.line, warning.count) == ("missing-sfr", 1, 2)
+
+
+@pytest.mark.parametrize("after", ["", "| DB 'Hi'", "| ORG 100h | SJMP $"])
+def test_a_routine_that_strays_is_said_to_lack_its_ret(after):
+    stray, ended = (
+        build(f"LCALL F | SJMP $ | F: INC A {after}"),
+        build(f"SJMP M | F: RET | M: LCALL F {after}"),
+    )
+    stray.run()
+    ended.run()
+    assert "line 1 calls lack its RET" in stray.diagnostics()[0].hint
+    assert "SJMP HERE" in ended.diagnostics()[0].hint

@@ -21,6 +21,7 @@ BODIES = [
     "JB P1.0,$+5 | INC 39h",
     "MOV 3Ah,TL0",
     "MOV 3Bh,3Ch",
+    "MOV A,50h | ADD A,51h | MOV B,#0 | DIV AB",
     "MOV C,20h.1 | MOV 21h.0,C",
     "XRL PSW,#08h | XRL PSW,#08h",
     "JBC TF1,$+5 | INC 3Dh",

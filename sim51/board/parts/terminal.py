@@ -40,7 +40,9 @@ class _Line(Part):
         program_baud = self._chip.hertz / program_clocks if program_clocks else 0
         self.bit_seconds = 1 / (self._baud or program_baud or DEFAULT_BAUD)
         if self._baud and program_baud and abs(program_baud / self._baud - 1) > _MISMATCH:
-            self._chip.cpu.report("baud-mismatch", self._chip.uart.set_up_at, round(program_baud), self._baud)
+            self._chip.cpu.facts.report(
+                "baud-mismatch", self._chip.uart.set_up_at, round(program_baud), self._baud
+            )
 
 
 class _Screen(_Line):

@@ -1,0 +1,80 @@
+"""Waiting for what cannot happen."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from asm.names import BITS, bit_name
+from sim51.checks import flow
+from sim51.checks.findings import Finding
+from sim51.checks.watcher import AT_THE_END
+from sim51.chip.interrupts import INT0, INT1, KEYBOARD, UART
+from sim51.machine import Machine
+from sim51.notation import format_pins, pin_of_bit
+
+_FROM_OUTSIDE = INT0.bit | INT1.bit | UART.bit | KEYBOARD.bit
+_TIMER_FLAGS = {BITS["TF0"]: "TR0", BITS["TF1"]: "TR1", BITS["TF2"]: "TR2"}
+_START_BAUD_CLOCK = "Start timer 1 in mode 2, with TH1 set for the baud rate, and SETB TR1."
+
+
+def endless_wait(machine: Machine) -> Iterator[Finding]:
+    """For a run that ended at its time limit, in a loop that does nothing but test one bit."""
+    loop = [
+        each
+        for each in flow.waiting_loop(machine)
+        if each.form.mnemonic not in ("NOP", "SJMP", "AJMP", "LJMP")
+    ]
+    if len(loop) != 1 or loop[0].form.mnemonic not in ("JB", "JNB", "JBC"):
+        return
+    test, bit = loop[0], loop[0].values[0]
+    wants_one = (test.form.mnemonic == "JNB") == (test.target is not None and test.target <= test.address)
+    pin, name = pin_of_bit(bit), bit_name(bit)
+    if machine.read(name) == wants_one or _a_handler_may_help(machine):
+        return
+    if pin is not None:
+        if wants_one and not machine.chip.pins.latches() >> pin & 1:
+            yield latch_low(test.address, (pin,), AT_THE_END)
+    elif reason := _why_never(machine, bit, wants_one):
+        message = f"this waits for {name}, which can never {'come' if wants_one else 'clear'}: {reason[0]}"
+        yield Finding("flag-never-comes", test.address, message, reason[1], AT_THE_END)
+
+
+def latch_low(address: int, pins: tuple[int, ...], time: int) -> Finding:
+    names = format_pins(pins)
+    hint = f"A pin is an input only while its latch holds 1. Write 1 to {names} first, and keep it there."
+    return Finding(
+        "pin-latch-low", address, f"{names} is read while its latch is 0, so it always reads 0", hint, time
+    )
+
+
+def _a_handler_may_help(machine: Machine) -> bool:
+    interrupts = machine.chip.interrupts
+    able = interrupts.above[interrupts.in_service[-1] if interrupts.in_service else 0]
+    counts_pulses = machine.read("TMOD") & 0x44
+    return bool(able and (machine.chip.is_busy() or able & _FROM_OUTSIDE or counts_pulses))
+
+
+def _why_never(machine: Machine, bit: int, wants_one: bool) -> tuple[str, str] | None:
+    uart = machine.chip.uart
+    if machine.chip.interrupts.in_service and (bit < 0x80 or not wants_one):
+        return (
+            "an interrupt was entered and has not returned",
+            "Does its vector hold a handler that ends in RETI?",
+        )
+    if bit < 0x80 or (not wants_one and bit in (*_TIMER_FLAGS, BITS["TI"], BITS["RI"])):
+        return (
+            "no interrupt can happen, and nothing else changes it",
+            "Are EA, the interrupt and its timer all on?",
+        )
+    if bit in _TIMER_FLAGS and not machine.read(_TIMER_FLAGS[bit]):
+        return "the timer is not running", f"Start it with SETB {_TIMER_FLAGS[bit]}."
+    if bit == BITS["TI"] and not uart.transmitter.is_active:
+        return "nothing is being sent", "Write a byte to SBUF first, then wait for TI."
+    if bit == BITS["RI"] and not machine.read("REN"):
+        return "the receiver is off", "Set REN: MOV SCON,#50h."
+    if (
+        bit in (BITS["TI"], BITS["RI"])
+        and not (uart.transmitter if bit == BITS["TI"] else uart.receiver).bit_clocks()
+    ):
+        return "the UART has no baud clock", _START_BAUD_CLOCK
+    return None
