@@ -7,25 +7,26 @@ import shutil
 import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 
 import asm
-from asm import Diagnostic, InputError, Place, Program
+from asm import Diagnostic, Place, Program
 from asm.diagnostics import input_error
 from sim51.keil_c.debug_info import read_items, read_symbols
+from sim51.keil_c.errors import compiler_errors, linker_errors
 from sim51.keil_c.gathering import RUNTIME, Gathered
+from sim51.keil_c.handlers import Handlers
 from sim51.keil_c.sdcc import Outcome, run_sdcc
-from sim51.keil_c.translation import Unit, Untranslatable
+from sim51.keil_c.tokens import Unit, Untranslatable
+from sim51.keil_c.translation import translate
 
 _LANGUAGE = ("--std-c11", "--fsigned-char")
 _LINKING = ("--debug", "--iram-size", "256", "--xram-size", "1024", "--xram-loc", "1", "--no-xinit-opt")
-_MESSAGE = re.compile(r"^(.+?):(\d+):(?:\d+:)? *(?:fatal )?(?:error(?: \d+)?|(syntax error)): *(.*)$", re.M)
 _STDIO_NEEDS = {"printf": ("putchar",), "puts": ("putchar",), "getchar": ("putchar", "_getkey")}
 _STDIO = ("putchar", "_getkey", "getchar", "puts", "printf", "sprintf")
 _OUT_OF_RAM = re.compile(
     r"consecutive bytes in internal RAM|Insufficient (space in )?(DRAM|internal RAM|data memory)", re.I
 )
-_ERRORS_SHOWN = 20
 _TIMING_NOTE = Diagnostic(
     "c-timing",
     "note",
@@ -48,17 +49,18 @@ def compile_c(
         lines = [f"#define {name} {value}\n" for name, value in {"__C51__": 900, **(defines or {})}.items()]
         try:
             units = [_preprocess(gathered, "".join(lines) + f'#include "{name}"\n') for name in names]
-            modules = _write_modules(gathered, units)
+            handlers = Handlers(units)
+            modules = _write_modules(gathered, units, handlers)
         except Untranslatable as error:
             raise input_error(
                 "c-error", error.message, place=gathered.place(error.token.file, error.token.line)
             ) from None
         for model in ("--model-small", "--model-large"):
-            linked = _link(gathered, modules, model)
+            linked = _link(gathered, modules, model, handlers)
             if linked.succeeded or not _OUT_OF_RAM.search(linked.messages):
                 break
         if not linked.succeeded:
-            raise _link_error(gathered, linked.messages)
+            raise linker_errors(gathered, linked.messages)
         image, cdb = (
             asm.load_hex(scratch / "program.ihx").image,
             (scratch / "program.cdb").read_text(errors="replace"),
@@ -80,7 +82,7 @@ def _preprocess(gathered: Gathered, text: str) -> Unit:
             message = "an #include must name its file plainly, in quotes or angle brackets"
             raise input_error("include-outside", message, place=gathered.place(entered.file, entered.line))
     if not outcome.succeeded:
-        raise _compiler_errors(gathered, outcome.messages)
+        raise compiler_errors(gathered, outcome.messages)
     return unit
 
 
@@ -89,97 +91,34 @@ def _is_sdcc_header(name: str) -> bool:
     return folder is not None and (folder / "mcs51").is_dir()
 
 
-def _write_modules(gathered: Gathered, units: list[Unit]) -> dict[str, list[str]]:
+def _write_modules(gathered: Gathered, units: list[Unit], handlers: Handlers) -> dict[str, list[str]]:
     """Each module's name and its extra options. The linker wants main's first."""
-    defined = [{name for name, _, has_body in unit.functions() if has_body} for unit in units]
-    if not any("main" in names for names in defined):
-        place = Place(next(iter(gathered.texts)))
-        raise input_error(
-            "c-error", "there is no main function", "Give the file that has it, or the .uvproj.", place
-        )
-    handlers = {name: attributes for unit in units for name, attributes in unit.handlers().items()}
+    if not any("main" in unit.defined for unit in units):
+        hint, place = "Give the file that has it, or the .uvproj.", Place(next(iter(gathered.texts)))
+        raise input_error("c-error", "there is no main function", hint, place)
+    used = {token.text for unit in units for token in unit.code if token.is_users}
     modules: dict[str, list[str]] = {}
-    for index in sorted(range(len(units)), key=lambda index: "main" not in defined[index]):
-        (gathered.scratch / f"module{index}.c").write_text(
-            units[index].translated(handlers), encoding="latin-1"
-        )
-        modules[f"module{index}"] = []
-    used = {token.text for unit in units for token in unit.tokens if token.file in gathered.files}
-    wanted = {
-        each for name in used.intersection(_STDIO) for each in (name, *_STDIO_NEEDS.get(name, ()))
-    }.difference(*defined)
-    if wanted:
-        for name in ("stdio.c", "stdio.h"):
-            shutil.copyfile(RUNTIME / name, gathered.scratch / name)
+    for number, unit in enumerate(sorted(units, key=lambda unit: "main" not in unit.defined)):
+        (gathered.scratch / f"module{number}.c").write_text(translate(unit, handlers), encoding="latin-1")
+        modules[f"module{number}"] = []
+    wanted = {each for name in used.intersection(_STDIO) for each in (name, *_STDIO_NEEDS.get(name, ()))}
+    if wanted := wanted.difference(*(unit.defined for unit in units)):
         wanted |= {"FLOATS"} if any(re.match(r'".*%[-+ \d.]*l?f', word) for word in used) else set()
         modules["stdio"] = [f"-DWANT_{name}" for name in sorted(wanted)]
+    if handlers.linker_options and not used.isdisjoint(("struct", "union", "__memcpy")):
+        modules["memcpy"] = []
+    for name in ("stdio.h", "stdio.c", "memcpy.c"):
+        shutil.copyfile(RUNTIME / name, gathered.scratch / name)
     return modules
 
 
-def _link(gathered: Gathered, modules: Mapping[str, list[str]], model: str) -> Outcome:
-    for name, options in modules.items():
-        outcome = run_sdcc(gathered.scratch, *_LANGUAGE, *_LINKING, model, *options, "-c", f"{name}.c")
+def _link(gathered: Gathered, modules: Mapping[str, list[str]], model: str, handlers: Handlers) -> Outcome:
+    for name, own in modules.items():
+        options = *_LANGUAGE, *_LINKING, model, *handlers.compiler_options, *own
+        outcome = run_sdcc(gathered.scratch, *options, "-c", f"{name}.c")
         if not outcome.succeeded:
-            raise _compiler_errors(gathered, outcome.messages)
+            raise compiler_errors(gathered, outcome.messages)
+    objects = (f"{name}.rel" for name in modules)
     return run_sdcc(
-        gathered.scratch, *_LINKING, model, *(f"{name}.rel" for name in modules), "-o", "program.ihx"
+        gathered.scratch, *_LINKING, model, *handlers.linker_options, *objects, "-o", "program.ihx"
     )
-
-
-def _compiler_errors(gathered: Gathered, messages: str) -> InputError:
-    errors: dict[Place | None, Diagnostic] = {}
-    for file, line, is_syntax, text in _MESSAGE.findall(messages):
-        place = gathered.place(file, int(line))
-        undeclared = re.search(rf"{re.escape(file)}:{line}: warning 112: function ('\w+')", messages)
-        text = f"there is no function {undeclared[1]} declared before this line" if undeclared else text
-        missing = gathered.missing.get(PureWindowsPath(text.partition(":")[0]).name)
-        if missing:
-            message, hint = (
-                f"cannot find the included file '{missing}'",
-                "Put it beside this file, or name its folder with -I.",
-            )
-            errors.setdefault(place, Diagnostic("include-not-found", "error", message, hint, place))
-        elif is_syntax:
-            message = "syntax error at " + re.sub(r"token -> | ; column \d+|(?<=')__", "", text)
-            is_dotted_pin = place and re.search(r"\bP[0-4]\.[0-7]", place.text)
-            hint = (
-                "In C a pin is P1_0, or an sbit."
-                if is_dotted_pin
-                else "Is a ; or a bracket missing just before it?"
-            )
-            errors.setdefault(place, Diagnostic("c-error", "error", message, hint, place))
-            break  # what follows a syntax error is seldom real
-        else:
-            errors.setdefault(place, Diagnostic("c-error", "error", text.strip(), place=place))
-    located = [error for place, error in errors.items() if place] or list(errors.values())
-    if not located:
-        last = " ".join(messages.split()[-40:]) or "it ran out of memory or crashed"
-        return input_error("c-error", f"the compiler failed: {last}", place=Place(next(iter(gathered.texts))))
-    return InputError(located[:_ERRORS_SHOWN])
-
-
-def _link_error(gathered: Gathered, messages: str) -> InputError:
-    errors = []
-    for fault, name in dict.fromkeys(
-        re.findall(r"(Undefined Global|Multiple definition of) '?_(\w+)", messages)
-    ):
-        name = re.sub(r"_PARM_\d+$", "", name)
-        mentions = (
-            Place(file, number, line, match.span())
-            for file, text in gathered.texts.items()
-            for number, line in enumerate(text.split("\n"), 1)
-            if (match := re.search(rf"\b{name}\b", line))
-        )
-        message = (
-            f"'{name}' is {'never defined' if fault.startswith('Undefined') else 'defined in two files'}"
-        )
-        errors.append(
-            Diagnostic(
-                "c-error",
-                "error",
-                message,
-                "Give all the program's .c files, each once.",
-                next(mentions, None),
-            )
-        )
-    return InputError(list(dict.fromkeys(errors))) if errors else _compiler_errors(gathered, messages)

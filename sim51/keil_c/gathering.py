@@ -18,23 +18,7 @@ RUNTIME = Path(__file__).parent / "runtime"
 MAX_FILES = 200
 MAX_CHARACTERS = 4_000_000
 
-_STANDARD = {
-    f"{name}.h"
-    for name in [
-        "assert",
-        "ctype",
-        "float",
-        "limits",
-        "math",
-        "setjmp",
-        "stdarg",
-        "stdbool",
-        "stddef",
-        "stdint",
-        "stdlib",
-        "string",
-    ]
-}
+_STANDARD = re.compile(r"(assert|ctype|float|limits|setjmp|std(arg|bool|def|int|lib)|string)\.h")
 _PIECE = re.compile(
     r"""//[^\n]*|/\*.*?\*/|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'"""
     r"""|^[ \t]*\#[ \t]*include[ \t]*[<"](?P<name>[^>"\n]*)[>"]"""
@@ -102,7 +86,7 @@ class Gathered:
     def _include(self, name: str, folder: Path) -> str:
         base = PureWindowsPath(name).name.lower()
         stem = PureWindowsPath(base).stem.upper().replace("REGX", "REG")
-        if base in _STANDARD:
+        if _STANDARD.fullmatch(base):
             return f"#include <{base}>"
         folders = [folder, *(Path(file).parent for file in list(self.texts)[:1]), *self._include_dirs]
         if path := find_include(name, folders, self._allowed_dirs):
@@ -112,7 +96,7 @@ class Gathered:
                 f"{stem.lower()}.h",
                 f"#ifndef SIM51_{stem}\n#define SIM51_{stem}\n{register_header(stem)}#endif\n",
             )
-        elif base in ("stdio.h", "intrins.h", "absacc.h"):
+        elif base in ("stdio.h", "math.h", "intrins.h", "absacc.h"):
             text = (RUNTIME / base).read_text(encoding="ascii")
         else:  # an error only if the preprocessor gets here
             self.missing[f"missing{len(self.missing)}.h"] = name

@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,7 @@ from sim51 import Machine, load_program
 from sim51.debug import Debugger
 from sim51.grade import grade
 from sim51.grade.review import check_lab
+from sim51.keil_c import sdcc
 from tests.support import PROGRAMS, build, needs
 
 pytestmark = needs("sdcc")
@@ -208,3 +210,69 @@ def test_the_example_lab():
     lab = PROGRAMS / "labs/c_average"
     [result] = grade(check_lab(lab / "lab.toml"), [lab / "wrong/overflows.c"])
     assert [test.status for test in result.tests] == ["passed", "failed"]
+
+
+INTERRUPTED_SUM = """
+#include <string.h>
+#include <math.h>
+{type} big = 1234, ten = 10, x = 77, y = 3, in_handler;
+char text[] = "abc", same[] = "abc", other[] = "xyz";
+struct pair {{ int a, b; }} one = {{1, 2}}, two;
+unsigned int laps, ticks, wrong; {extra}
+int add(int a, int b) {{ return a + b; }}
+int subtract(int a, int b) {{ return a - b; }}
+int look_up(int a, int b) {{ code char table[] = {{9, 8, 7, 6}}; return table[b] + a; }}
+void tick(void) interrupt 1 {{ in_handler = {handler}; TH0 = 0xFE; TL0 = ticks++; TF0 = 0; }}
+void main(void) {{
+    two = one; TMOD = 1; TH0 = 0xFF; ET0 = EA = TR0 = 1;
+    for (laps = 0; laps < 600; laps++) wrong += ({main}) != {expected};
+    EA = 0; while (1);
+}}"""
+
+
+@pytest.mark.parametrize(
+    ("kind", "handler", "main", "expected", "extra"),
+    [
+        ("int", "x % y", "big % ten", 4, ""),
+        ("int", "x * y", "big * ten", 12340, ""),
+        ("int", "x / y", "big / ten", 123, "char more_than_fits[300];"),
+        ("long", "x / y", "big * big / ten", 152275, ""),
+        ("float", "x / y", "(int)(big / ten + pow(ten, 2) + fabs(-ten))", 233, ""),
+        ("int", "add(x, y)", "add(big, ten)", 1244, ""),
+        ("int", "add(x, y)", "subtract(big, ten)", 1224, ""),
+        ("int", "look_up(x, y)", "subtract(big, ten)", 1224, ""),
+        ("int", "strcmp(text, other)", "strcmp(text, same)", 0, ""),
+    ],
+)
+def test_a_handler_spoils_nothing_that_it_interrupts(kind, handler, main, expected, extra, tmp_path):
+    text = INTERRUPTED_SUM.format(type=kind, handler=handler, main=main, expected=expected, extra=extra)
+    machine = ran(tmp_path, text, "20s")
+    assert (machine.stop, machine.read("wrong"), machine.read("two+2"), warnings(machine)) == (
+        "halted",
+        0,
+        2,
+        [],
+    )
+    assert machine.read("ticks") > 30
+
+
+def test_rows_of_an_array_need_no_braces(tmp_path):
+    text = """#define N (2)
+        char keys[2][3] = {'1', '2', (1 + 3) * 0 + '3', 4,
+            5, 6,}, cube[][N][2] = {1, 2, 3, 4, 5}, names[2][3] = {"ab", "cd"}, plain[] = {7, 8};
+        void main(void) { while (1); }"""
+    machine = ran(tmp_path, text)
+    found = [
+        machine.read_bytes(name, size)
+        for name, size in (("keys", 6), ("cube", 8), ("names", 6), ("plain", 2))
+    ]
+    assert found == [b"123\4\5\6", b"\1\2\3\4\5\0\0\0", b"ab\0cd\0", b"\7\x08"]
+
+
+@pytest.mark.parametrize("has_ulimit", [True, False][sys.platform != "linux" :])
+def test_the_compiler_is_stopped_at_its_memory_limit(has_ulimit, tmp_path, monkeypatch):
+    monkeypatch.setattr(sdcc, "HAS_ULIMIT", has_ulimit)
+    monkeypatch.setattr(sdcc, "MEMORY_LIMIT_KB", 60_000)
+    doubling = "".join(f"#define M{n + 1}(x) M{n}(M{n}(x))\n" for n in range(8))
+    with pytest.raises(InputError, match=r"memory|more than 60 MB"):
+        ran(tmp_path, f"#define M0(x) x + x\n{doubling}void main(void) {{ M8(1); }}")

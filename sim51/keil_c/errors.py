@@ -1,0 +1,72 @@
+"""Turns SDCC's messages into diagnostics on the user's own lines."""
+
+from __future__ import annotations
+
+import re
+from pathlib import PureWindowsPath
+
+from asm import Diagnostic, InputError, Place
+from asm.diagnostics import input_error
+from sim51.keil_c.gathering import Gathered
+
+_MESSAGE = re.compile(r"^(.+?):(\d+):(?:\d+:)? *(?:fatal )?(?:error(?: \d+)?|(syntax error)): *(.*)$", re.M)
+_ERRORS_SHOWN = 20
+
+
+def compiler_errors(gathered: Gathered, messages: str) -> InputError:
+    errors: dict[Place | None, Diagnostic] = {}
+    for file, line, is_syntax, text in _MESSAGE.findall(messages):
+        place = gathered.place(file, int(line))
+        undeclared = re.search(rf"{re.escape(file)}:{line}: warning 112: function ('\w+')", messages)
+        text = f"there is no function {undeclared[1]} declared before this line" if undeclared else text
+        missing = gathered.missing.get(PureWindowsPath(text.partition(":")[0]).name)
+        if missing:
+            message, hint = (
+                f"cannot find the included file '{missing}'",
+                "Put it beside this file, or name its folder with -I.",
+            )
+            errors.setdefault(place, Diagnostic("include-not-found", "error", message, hint, place))
+        elif is_syntax:
+            message = "syntax error at " + re.sub(r"token -> | ; column \d+|(?<=')__", "", text)
+            is_dotted_pin = place and re.search(r"\bP[0-4]\.[0-7]", place.text)
+            hint = (
+                "In C a pin is P1_0, or an sbit."
+                if is_dotted_pin
+                else "Is a ; or a bracket missing just before it?"
+            )
+            errors.setdefault(place, Diagnostic("c-error", "error", message, hint, place))
+            break  # what follows a syntax error is seldom real
+        else:
+            errors.setdefault(place, Diagnostic("c-error", "error", text.strip(), place=place))
+    located = [error for place, error in errors.items() if place] or list(errors.values())
+    if not located:
+        last = " ".join(messages.split()[-40:]) or "it ran out of memory or crashed"
+        return input_error("c-error", f"the compiler failed: {last}", place=Place(next(iter(gathered.texts))))
+    return InputError(located[:_ERRORS_SHOWN])
+
+
+def linker_errors(gathered: Gathered, messages: str) -> InputError:
+    errors = []
+    for fault, name in dict.fromkeys(
+        re.findall(r"(Undefined Global|Multiple definition of) '?_(\w+)", messages)
+    ):
+        name = re.sub(r"_PARM_\d+$", "", name)
+        mentions = (
+            Place(file, number, line, match.span())
+            for file, text in gathered.texts.items()
+            for number, line in enumerate(text.split("\n"), 1)
+            if (match := re.search(rf"\b{name}\b", line))
+        )
+        message = (
+            f"'{name}' is {'never defined' if fault.startswith('Undefined') else 'defined in two files'}"
+        )
+        errors.append(
+            Diagnostic(
+                "c-error",
+                "error",
+                message,
+                "Give all the program's .c files, each once.",
+                next(mentions, None),
+            )
+        )
+    return InputError(list(dict.fromkeys(errors))) if errors else compiler_errors(gathered, messages)
