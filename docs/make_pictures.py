@@ -20,8 +20,8 @@ def command(text):
 # The walk-through of debugging.md: each picture's keys carry on from the last.
 WALK = {
     "wait_lcd_busy": [*["tab"] * 6, *"lsssss"],
-    "wait_lcd_ready": [*"sss", *command("break 47 if ACC.7 == 0"), *"cs"],
-    "wait_lcd_over": [*command("delete"), *command("until 37"), "n"],
+    "wait_lcd_ready": [*"sss", *command("break 48 if ACC.7 == 0"), *"cs"],
+    "wait_lcd_over": [*command("delete"), *command("until 38"), "n"],
 }
 OVERVIEW = {"debugger": [*["tab"] * 6, *"l" * 11, *command("until POLL"), *"ssssss"]}
 

@@ -6,6 +6,7 @@ RW          EQU P0.1            ; 0 to write, 1 to read
 EN          EQU P0.2            ; the LCD acts when this falls
 
             ORG 0
+            LCALL POWER_UP
             CLR RS              ; every pin is high after reset, so
             CLR EN              ; make the first fall of EN a harmless status read
             MOV A,#38h          ; 8-bit bus, two lines
@@ -45,6 +46,13 @@ POLL:       SETB EN             ; the LCD drives the bus
             MOV A,LCD_DATA
             CLR EN
             JB ACC.7,POLL       ; DB7 is the busy flag
+            RET
+
+; The LCD needs 15 ms after power-on, and cannot be asked. This is 20 ms.
+POWER_UP:   MOV R2,#80
+PAUSE:      MOV R3,#250
+            DJNZ R3,$
+            DJNZ R2,PAUSE
             RET
 
 MESSAGE:    DB "HELLO WORLD",0

@@ -145,3 +145,9 @@ def test_slices_and_snapshots_change_nothing(name, options):
         cut.restore(snapshot)
     cut.run_to(end, halts=False)
     assert observable(cut) == observable(whole)
+
+
+def test_hello_keeps_every_limit_of_the_datasheet():
+    machine = Machine(PROGRAMS / "hello.asm", timing="strict")
+    machine.run()
+    assert (machine.rows[0].rstrip(), machine.diagnostics()) == ("HELLO WORLD", [])

@@ -65,7 +65,7 @@ def test_trace_decodes_each_transfer(cli):
     out = cli("run", HELLO, "--trace-lcd").out
     assert "function set: 8-bit, 2 lines" in out
     assert "write 'H' to DDRAM 00h" in out
-    assert "line 36, from line 22" in out
+    assert "line 37, from line 23" in out
 
 
 def test_png_shows_the_dots(cli):

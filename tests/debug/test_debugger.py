@@ -71,7 +71,7 @@ def test_each_step_back_undoes_one_step():
 
 def test_stepping_over_wait_lcd_counts_the_polls():
     debugger = hello()
-    debugger.run(until="line 37")
+    debugger.run(until="line 38")
     # 37 µs busy, of which 3.5 pass before the first read; a poll takes 2.5 µs.
     assert debugger.step_over().message == "That took 41.5 µs, and 15 polls of the busy flag."
 
@@ -85,7 +85,7 @@ def test_step_out_and_run_to_the_next_transfer():
         "LCD: 48h",
     ]
     debugger.step_out()
-    assert debugger.machine.program.place_of(debugger.machine.pc).line == 23
+    assert debugger.machine.program.place_of(debugger.machine.pc).line == 24
     with pytest.raises(BadValue, match="main program"):
         debugger.step_out()
 

@@ -78,26 +78,26 @@ async def test_stepping_a_wait_lcd_loop():
         assert all(words in user.screen for words in ("busy, 33.5 µs left", "drives 80h", "1>1  1>0"))
         await user.press(*"sss")
         assert "JB jumps." in user.screen
-        await user.press(":break 47 if ACC.7 == 0", "c", "s")
+        await user.press(":break 48 if ACC.7 == 0", "c", "s")
         assert all(words in user.screen for words in ("JB does not jump.", "LCD ready"))
         await user.press("S")
-        assert user.line == 47
+        assert user.line == 48
         await user.press(":delete", "o")
-        assert user.line == 38
-        await user.press(*"SC", ":until 37", "n")
+        assert user.line == 39
+        await user.press(*"SC", ":until 38", "n")
         assert "15 polls of the busy flag" in user.screen
 
 
 async def test_breakpoints_by_key_and_mouse_and_running_both_ways():
     async with debugging() as user:
-        await user.press("down", "down", "down", "b")
+        await user.press(*["down"] * 4, "b")
         await user.click("MOV A,#01h")
         assert user.screen.count("\n●") == 2
         lines = []
         for key in "ccCr":
             await user.press(key)
             lines.append(user.line)
-        assert lines == [12, 15, 12, 9]
+        assert lines == [13, 16, 13, 9]
         await user.press(":delete", "down", "g")
         assert user.line == 10
         await user.press("c")
