@@ -33,17 +33,9 @@ def format_instruction(instruction: isa.Instruction, labels: Mapping[int, str] |
     return f"{instruction.form.mnemonic:<5} {operands}".rstrip()
 
 
-def flash_bytes(image: IntelHex) -> bytes:
-    """All 64 KB, with FFh where nothing is programmed. IntelHex's own way takes 10 ms."""
-    code = bytearray(b"\xff") * 0x10000
-    for address in image.addresses():
-        code[address] = image[address]
-    return bytes(code)
-
-
 def sweep(image: IntelHex) -> Iterator[tuple[int, bytes, isa.Instruction | None]]:
     """Reads each block of the image from its start. A byte that begins no whole instruction has None."""
-    code = flash_bytes(image)
+    code = isa.flash_bytes(image.todict())
     for address, end in image.segments():
         while address < end:
             instruction = isa.decode(code, address)

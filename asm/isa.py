@@ -5,7 +5,7 @@ Source: Atmel 8051 Microcontrollers Hardware Manual (4316), "Instruction Set".
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 # Bytes that each kind of operand adds after the opcode. Registers add none.
@@ -51,6 +51,7 @@ F5 1 MOV direct,A     | F6 1 MOV @Ri,A        | F8 1 MOV Rn,A
 
 MOV_DIRECT_DIRECT = 0x85  # the one instruction that stores its operands source first
 RESERVED_OPCODE = 0xA5
+ERASED = 0xFF  # which is MOV R7,A
 
 
 class Form(NamedTuple):
@@ -127,6 +128,14 @@ def encode(instruction: Instruction) -> bytes:
     if opcode == MOV_DIRECT_DIRECT:
         tail.reverse()
     return bytes([opcode, *(byte & 0xFF for byte in tail)])
+
+
+def flash_bytes(programmed: Mapping[int, int]) -> bytes:
+    """All 64 KB of code. IntelHex's own way takes 10 ms."""
+    code = bytearray([ERASED]) * 0x10000
+    for address, byte in programmed.items():
+        code[address] = byte
+    return bytes(code)
 
 
 def decode(code: Sequence[int], address: int) -> Instruction | None:

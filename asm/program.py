@@ -42,8 +42,12 @@ class Program:
     items: list[Item] = field(default_factory=list)
     sources: dict[str, str] = field(default_factory=dict)  # text, by file name
     diagnostics: list[Diagnostic] = field(default_factory=list)
-
     is_compiled: bool = False  # or loaded from a hex file: no person chose its instructions
+
+    @property
+    def is_c(self) -> bool:
+        """Its items are then lines of C, and it has a main."""
+        return self.is_compiled and bool(self.items)
 
     @cached_property
     def lines(self) -> dict[int, Item]:

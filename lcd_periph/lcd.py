@@ -43,9 +43,13 @@ class Transfer(NamedTuple):
     redundant: bool = False  # it came too early, but would have changed nothing
     violation: str = ""  # the bus timing rule that it broke, under strict timing
 
+    @property
+    def is_status_read(self) -> bool:
+        return bool(self.rw and not self.rs)
+
     def describe(self, rom: str = "A00") -> str:
         place = f"{'CGRAM' if self.in_cgram else 'DDRAM'} {self.address:02X}h"
-        if self.rw and not self.rs:
+        if self.is_status_read:
             return (
                 f"read status: {'busy' if self.value & 0x80 else 'ready'}, address {self.value & 0x7F:02X}h"
             )
@@ -126,7 +130,7 @@ class Lcd:
         controller, violation, self.violation = self.controller, self.violation, ""
         first = None if controller.eight_bit else self.first_pulse
         transfer = Transfer(now_ns, self.rs, self.rw, value, controller.address, controller.in_cgram, first)
-        if self.rw and not self.rs:
+        if transfer.is_status_read:
             return transfer
         if self.timing == "strict" and now_ns < POWER_ON_WAIT_NS and not self.rw:
             violation = "power-on"

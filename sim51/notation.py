@@ -35,6 +35,13 @@ Choice = TypeVar("Choice", bound=str)
 class BadValue(ValueError):
     """A setting that cannot be understood. The message says what was expected."""
 
+    def __init__(self, reason: str, setting: str = "") -> None:
+        super().__init__(reason, setting)
+        self.reason, self.setting = reason, setting  # the latter as its option is spelt, without the dashes
+
+    def __str__(self) -> str:
+        return f"--{self.setting}: {self.reason}" if self.setting else self.reason
+
 
 def _expected(what: str, value: object) -> BadValue:
     return BadValue(f"expected {what}, not {str(value)[:80]!r}")

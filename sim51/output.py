@@ -10,6 +10,8 @@ from typing import IO, Any
 
 from asm.diagnostics import Place, input_error
 
+JSON_SCHEMA = 1  # of every command's JSON
+
 
 @contextmanager
 def replacing(path: Path, mode: str = "wb", *, make_folder: bool = False) -> Iterator[IO[Any]]:

@@ -25,7 +25,7 @@ def option(name: str) -> Iterator[None]:
     try:
         yield
     except BadValue as error:
-        raise type(error)(f"{name}: {error}") from None
+        raise type(error)(error.reason, name) from None
 
 
 def parse_assignment(text: str) -> tuple[str, list[str | int]]:
@@ -47,7 +47,7 @@ class Sources:
     defines: Sequence[str] = ()
 
     def build(self) -> Program:
-        with option("--dialect"):
+        with option("dialect"):
             dialect = self.dialect and parse_choice(self.dialect.replace("-", ""), DIALECTS)
         defines = {
             name.strip(): value or "1" for name, _, value in (each.partition("=") for each in self.defines)
@@ -77,16 +77,16 @@ class Setup:
 
     def machine_for(self, program: Program) -> Machine:
         program, board = self._on_board(program)
-        with option("--timing"):
+        with option("timing"):
             timing = parse_choice(self.timing, TIMINGS)
         machine = Machine(program, board, timing=timing, seed=self.seed, ignore=self.ignored_codes())
-        if (self.assignments or self.call) and program.is_compiled and "MAIN" in program.symbols:
+        if (self.assignments or self.call) and program.is_c:
             machine.run(until="main")  # C's start-up code would wipe what is set before it
             machine.stop = None
-        with option("--set"):
+        with option("set"):
             for assignment in self.assignments:
                 machine.write(*parse_assignment(assignment))
-        with option("--at"):
+        with option("at"):
             for stimulus in self.stimuli:
                 time, colon, action = stimulus.partition(":")
                 target, equals, value = action.partition("=")
@@ -94,15 +94,15 @@ class Setup:
                     raise BadValue(f"expected TIME:NAME=VALUE, such as 5ms:P1.0=0, not {stimulus!r}")
                 machine.at(time, target.strip(), value)
         if self.serial_in:
-            with option("--serial-in"):
+            with option("serial-in"):
                 machine.type(parse_text(self.serial_in))
         if self.call:
-            with option("--call"):
+            with option("call"):
                 machine.enter(self.call)
         return machine
 
     def ignored_codes(self) -> list[str]:
-        with option("--ignore"):
+        with option("ignore"):
             return [known_code(str(code)) for each in self.ignore for code in split_items(each)]
 
     def flags(self) -> list[str]:
@@ -122,18 +122,18 @@ class Setup:
         return [word for name, value in pairs for word in (f"--{name}", str(value))]
 
     def _on_board(self, program: Program) -> tuple[Program, Board]:
-        with option("--board"):
+        with option("board"):
             board = load_board(self.board or "pt51")
-        with option("--chip"):
+        with option("chip"):
             chip = self.chip and board.changed(chip=self.chip).chip
         if self.board is None and self.lcd is None and (found := detect_board(program, chip)):
             board = found
             program = replace(program, diagnostics=[assumption_note(program, found), *program.diagnostics])
-        try:
-            parts = [*self.parts, *([f"terminal baud={self.baud}"] if self.baud else [])]
-            return program, board.changed(chip=chip, clock=self.clock, lcd=self.lcd, parts=parts)
-        except BadValue as error:
-            text = re.sub(r"^part: \d+: ", "part: ", str(error))
-            raise BadValue(
-                f"--{text}" if text.startswith(("clock:", "lcd:", "part:")) else f"--lcd: {text}"
-            ) from None
+        with option("clock"):
+            board = board.changed(chip=chip, clock=self.clock)
+        with option("lcd"):
+            board = board.changed(lcd=self.lcd)
+        with option("part"):
+            board = board.changed(parts=self.parts)
+        with option("baud"):
+            return program, board.changed(parts=[f"terminal baud={self.baud}"] if self.baud else [])

@@ -120,10 +120,10 @@ def list_of(converter: Converter) -> Converter:
     return convert
 
 
-def convert_settings(converter: Converter, settings: Mapping[str, Any]) -> Any:
-    """For the same tables when they come from the command line."""
+def convert_value(converter: Converter, value: object) -> Any:
+    """For the same values when they come from the command line."""
     try:
-        return voluptuous.Schema(checked(converter))(dict(settings))
+        return voluptuous.Schema(checked(converter))(value)
     except voluptuous.Invalid as error:
         raise BadValue("".join(f"{key}: " for key in error.path) + error.msg) from None
 

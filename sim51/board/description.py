@@ -14,7 +14,7 @@ from sim51.board.parts import KINDS
 from sim51.board.wiring import WIRING_SETTINGS, Wiring
 from sim51.chip.variants import VARIANTS
 from sim51.notation import BadValue, mask_of, parse_choice, parse_crystal, parse_pins, parse_settings
-from sim51.tomlfile import TomlFile, convert_settings, format_version, list_of, table, text
+from sim51.tomlfile import TomlFile, convert_value, format_version, list_of, table, text
 
 FORMAT = 1
 BUILT_IN = ("pt51", "tutorial", "textbook", "edsim51", "bare")
@@ -46,9 +46,9 @@ class Board(NamedTuple):
         parts: Iterable[str] = (),
     ) -> Board:
         """The same board with the changes that --chip, --clock, --lcd and --part describe."""
-        settings: dict[str, Any] = {"chip": chip, "clock": clock, "lcd": lcd, "part": list(parts)}
-        given = {key: value for key, value in settings.items() if value}
-        return self.with_settings(convert_settings(table(BOARD_SETTINGS), given))
+        given = {"chip": chip, "clock": clock, "lcd": lcd}
+        settings = {key: convert_value(BOARD_SETTINGS[key], value) for key, value in given.items() if value}
+        return self.with_settings(settings | {"part": [convert_value(_part, part) for part in parts]})
 
     def with_settings(self, settings: Mapping[str, Any]) -> Board:
         """`settings` are as BOARD_SETTINGS gives them. A new part replaces one of the same name."""
@@ -100,10 +100,14 @@ _FILE = {
 }
 
 
-def load_board(name: str | PathLike[str], folder: Path = Path()) -> Board:
+def is_built_in(name: str) -> bool:
+    return name.lower().replace("-", "") in BUILT_IN
+
+
+def load_board(name: str | PathLike[str]) -> Board:
     """A built-in board by its name, or a board file."""
-    path = folder / str(name).replace("\\", "/")
-    if str(name).lower().replace("-", "") in BUILT_IN or not (path.suffix or path.exists()):
+    path = Path(str(name).replace("\\", "/"))
+    if is_built_in(str(name)) or not (path.suffix or path.exists()):
         path = _FOLDER / f"{parse_choice(str(name).replace('-', ''), BUILT_IN)}.toml"
         return _built_in(path)
     return _read(path)

@@ -23,8 +23,7 @@ from sim51.checks.strays import strays
 from sim51.checks.waits import endless_wait
 from sim51.checks.watcher import Watcher
 from sim51.loading import load_program
-
-SCHEMA = 1
+from sim51.output import JSON_SCHEMA
 
 
 class Machine(machine.Machine):
@@ -81,7 +80,7 @@ class Machine(machine.Machine):
             "screens": [screen._asdict() for screen in self.screens],
         }
         return {
-            "schema": SCHEMA,
+            "schema": JSON_SCHEMA,
             "stop": self.stop,
             "cycles": self.cycles,
             "seconds": self.seconds,

@@ -14,10 +14,11 @@ from typing import NamedTuple
 from asm import Diagnostic, Place, Program
 from asm.disassembler import instructions_in
 from asm.isa import Instruction
-from lcd_periph import Controller, Transfer
+from lcd_periph import Transfer
 from sim51.board.description import BUILT_IN, Board, load_board
 from sim51.board.wiring import Wiring
 from sim51.checks import flow
+from sim51.checks.listener import Listener
 from sim51.cpu.cells import PORTS
 from sim51.machine import Machine
 from sim51.notation import mask_of, pin_of_bit
@@ -25,14 +26,12 @@ from sim51.notation import mask_of, pin_of_bit
 _TRIAL_SLICES = (0.02,) * 10 + (0.1,) * 8 + (0.5,) * 10  # seconds
 _SHORT_CUT_CYCLES = 20_000
 _MAX_WRITES = 6000
-_MAX_SET_UP_COMMANDS = 16
 _MAX_DEVICE_EVENTS = 4000  # what makes a trial slow
 _MAX_PULSES = 400
 _PINS = range(32)
 _BUSES = [tuple(range(8 * port, 8 * port + 8)) for port in range(4)]
 _BUSES += [tuple(range(pin, pin + 4)) for pin in _PINS if pin % 8 <= 4]
 _BUSES += [bus[::-1] for bus in _BUSES]
-_SET_UP_KINDS = {0x01: "clear", 0x06: "entry", 0x0C: "on", 0x0D: "on", 0x0E: "on", 0x0F: "on", 0x80: "home"}
 
 
 class _Reading(NamedTuple):
@@ -136,7 +135,6 @@ def _polled_pins(machine: Machine) -> int:
 
 def _pins_read(loop: list[Instruction]) -> int:
     polled = 0
-
     for kind, address in (source for each in loop for source in flow.sources(each)):
         if kind == "bit" and (pin := pin_of_bit(address)) is not None:
             polled |= 1 << pin
@@ -168,56 +166,11 @@ def _readings(
             for rs in (*moving, *low):
                 for rw in (None, *(pin for pin in (*moving, *low) if pin != rs)):
                     wiring = Wiring(data, rs, rw, e)
-                    for reading in filter(
-                        None, (_score(wiring, pulses[n:], values[n:], n > 0) for n in skips)
-                    ):
-                        yield reading._replace(score=reading.score + _likelihood(wiring, named, program))
-
-
-def _score(wiring: Wiring, pulses: list[int], values: list[int], is_mid_stream: bool) -> _Reading | None:
-    lcd, high, kinds = Controller(eight_bit=not is_mid_stream), None, set()
-    text = junk = commands = first_word = 0
-    starts: set[int] = set()
-    last_command, is_narrow = -1, len(wiring.data) == 4
-    for index, (word, value) in enumerate(zip(pulses, values, strict=True)):
-        if junk > 4 + text / 2:
-            return None
-        byte = value << 4 | 0x0F if is_narrow else value
-        if not lcd.eight_bit and high is None:
-            high, first_word = byte & 0xF0, word
-            continue
-        if high is not None:
-            byte, high = high | byte >> 4, None
-            junk += (first_word ^ word) >> (wiring.rs or 0) & 1
-        is_stray = index == 0 and byte in (0x00, 0x0F, 0xFF)
-        if is_stray or (wiring.rw is not None and word >> wiring.rw & 1):
-            junk += not is_stray and 0 < byte < 0x80 and value != values[index - 1]  # no read needs new data
-            continue
-        if word >> (wiring.rs or 0) & 1:
-            is_text = 0x20 <= byte < 0x7F or (lcd.in_cgram and byte < 0x20)
-            text, junk = text + is_text, junk + (not is_text and byte > 9 and byte not in (0xDF, 0xFF))
-            junk += is_narrow == lcd.eight_bit
-            starts.add(last_command)
-            lcd.write_data(byte)
-            last_command = -1
-        else:
-            junk += byte in (0x00, 0xFF) or 0x40 <= min(byte, last_command) < 0x80
-            if not (is_narrow and lcd.eight_bit):
-                kinds.add("function" if byte in (0x28, 0x2C, 0x30, 0x38, 0x3C) else _SET_UP_KINDS.get(byte))
-            commands += byte not in (0x18, 0x1C) or not text  # scrolling may go on for ever
-            lcd.execute(byte)
-            last_command = byte
-    kinds.discard(None)
-    is_set_up = kinds >= {"function", "on"} or (
-        kinds & {"function", "on"} and (len(kinds) > 2 or (text and not junk))
-    )
-    if not is_set_up or len(kinds) + 2 * (text > 0) < 3 or junk > 2 + text / 2:
-        return None
-    # Endless commands with hardly any text, or none that could be seen, are a multiplexed LED display.
-    if commands > _MAX_SET_UP_COMMANDS + 4 * text * ("on" in kinds):
-        return None
-    size = "20x4" if starts & {0x94, 0xD4} else "16x4" if starts & {0x90} and starts & {0xD0} else "16x2"
-    return _Reading(3 * len(kinds) + min(text, 40) - 2 * junk, wiring._replace(size=size))
+                    for skipped in skips:
+                        heard = Listener(wiring, is_mid_stream=skipped > 0)
+                        if heard.makes_sense_of(pulses[skipped:], values[skipped:]):
+                            score = heard.score + _likelihood(wiring, named, program)
+                            yield _Reading(score, wiring._replace(size=heard.size))
 
 
 def _likelihood(wiring: Wiring, named: set[int | None], program: Program) -> float:

@@ -152,6 +152,6 @@ def _diagnostic(finding: Finding, program: Program) -> Diagnostic:
     notes = tuple(Note("called from here", at) for caller in callers if (at := program.place_of(caller)))
     place, hint = (
         place or Place(program.name),
-        _in_c(finding.hint) if program.is_compiled and program.items else finding.hint,
+        _in_c(finding.hint) if program.is_c else finding.hint,
     )
     return Diagnostic(finding.code, finding.severity, message, hint, place, notes, finding.count)

@@ -6,7 +6,7 @@ import ast
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-from asm.isa import Instruction
+from asm.isa import ERASED, Instruction
 from asm.names import byte_of_bit
 from sim51.cpu.bus import Layout
 from sim51.cpu.cells import DPH, DPL, PORTS
@@ -17,7 +17,7 @@ from sim51.machine import RETURN_ADDRESS, Machine
 _ENDS_FLOW = ("SJMP", "AJMP", "LJMP", "JMP", "RET", "RETI")
 _WRITES_FIRST_OPERAND = ("MOV", "INC", "DEC", "ANL", "ORL", "XRL", "POP", "DJNZ", "CLR", "SETB", "CPL", "JBC")
 _TAKES_IMMEDIATE = ("MOV", "ADD", "ADDC", "SUBB", "ANL", "ORL", "XRL", "CJNE")
-_ERASED_RUN = b"\xff" * 3
+_ERASED_RUN = bytes([ERASED] * 3)
 _MAX_STEPS = 300
 _MAX_LOOP_BYTES = 40
 _REGISTERS: dict[object, str] = {"a": "A", "c": "C", DPL: "DPTR", DPH: "DPTR"}
@@ -147,7 +147,7 @@ def register_use(code: bytes, address: int, register: str, returns: Sequence[int
         at, stack = waiting.pop(0)
         instruction = instruction_at(code, at)
         reads, writes = _registers(instruction)
-        if register in reads and code[at] != 0xFF:
+        if register in reads and code[at] != ERASED:
             return instruction
         if register not in writes:
             fresh = set(_next_states(instruction, stack)) - seen

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from asm.disassembler import instructions_in
+from asm.isa import ERASED
 from asm.names import BITS, SFRS, hex_literal
 from sim51.checks import flow
 from sim51.checks.findings import Finding
@@ -45,7 +46,7 @@ class HandlerChecks(Watcher):
         is_main_code = vector in cpu.visited or (item and item.address != vector)
         if program.is_compiled:
             is_missing = cpu.instruction(vector).form.mnemonic not in _JUMPS and (
-                is_main_code or cpu.code[vector] == 0xFF
+                is_main_code or cpu.code[vector] == ERASED
             )
         else:
             is_missing = item is None or not item.is_instruction or bool(is_main_code)

@@ -74,7 +74,7 @@ class LcdBusChecks(Watcher):
                 self._early(transfer)
         if transfer.first_pulse or len(self._wiring.data) != 8:
             self._nibbles(transfer)
-        if not transfer.lost and (transfer.rs or not transfer.rw):
+        if not transfer.lost and not transfer.is_status_read:
             self.busy_with = transfer, self._cpu.acting, cells[FRAMES : FRAMES + cells[SP] + 1]
         self.previous = transfer
 

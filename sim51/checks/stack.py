@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
+from asm.isa import ERASED
 from asm.names import direct_name, hex_literal
 from sim51.checks import flow
 from sim51.checks.findings import Finding
@@ -125,7 +126,7 @@ class StackChecks(Watcher):
     def _is_instruction(self, address: int) -> bool:
         program = self._machine.program
         if program.is_compiled:
-            return address != 0 and self._cpu.code[address] != 0xFF
+            return address != 0 and self._cpu.code[address] != ERASED
         item = program.lines.get(address)
         return address != 0 and item is not None and item.is_instruction and item.address == address
 

@@ -13,6 +13,7 @@ import click
 from asm import Diagnostic, InputError
 from sim51.cli import assemble, debug, disassemble, examples, explain, grade, lab, run
 from sim51.notation import BadValue
+from sim51.output import JSON_SCHEMA
 
 EXIT_BAD_INPUT, EXIT_BAD_USAGE, EXIT_INTERRUPTED = 1, 2, 130
 
@@ -51,7 +52,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _fail(diagnostics: list[Diagnostic], status: int, wants_json: bool) -> int:
     if wants_json:
-        print(json.dumps({"schema": 1, "diagnostics": [each.to_json() for each in diagnostics]}))
+        print(json.dumps({"schema": JSON_SCHEMA, "diagnostics": [each.to_json() for each in diagnostics]}))
     else:
         from sim51.ui.console import make_console
         from sim51.ui.diagnostics import print_diagnostics

@@ -19,7 +19,7 @@ def command(output: Path | None, listing: Path | None, as_json: bool, **given: A
     setup = options.setup_from(given)
     import asm
     from sim51.checks.findings import is_ignored
-    from sim51.output import refuse_to_overwrite, write_together
+    from sim51.output import JSON_SCHEMA, refuse_to_overwrite, write_together
     from sim51.ui.console import make_console
     from sim51.ui.diagnostics import print_diagnostics
 
@@ -30,7 +30,7 @@ def command(output: Path | None, listing: Path | None, as_json: bool, **given: A
     write_together({output: program.hex_text(), **({listing: asm.listing(program)} if listing else {})})
     diagnostics = [each for each in program.diagnostics if not is_ignored(each, ignored)]
     if as_json:
-        report = {"schema": 1, "output": str(output), **program.to_json()}
+        report = {"schema": JSON_SCHEMA, "output": str(output), **program.to_json()}
         print(json.dumps(report | {"diagnostics": [each.to_json() for each in diagnostics]}))
     else:
         print_diagnostics(make_console(stderr=True), diagnostics)

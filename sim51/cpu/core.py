@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from asm.isa import Instruction
+from asm.isa import Instruction, flash_bytes
 from sim51.cpu.bus import Bus
 from sim51.cpu.cells import (
     ACC,
@@ -34,10 +34,10 @@ from sim51.cpu.statements import Mode
 from sim51.cpu.translator import Context, Translator, instruction_at
 from sim51.cpu.unwritten import Unwritten
 
-ERASED = 0xFF  # which is MOV R7,A
 RESET_SP = 7
 
 _STEPS_BEFORE_COMPILING = 6
+_NO_RAM = 0xFF  # what is read above the last byte
 _MAX_ROOM = 1 << 29  # Python is quickest with integers below 2**30
 
 
@@ -57,10 +57,7 @@ class Cpu:
         self._clock, self._bus = clock, bus
         self._programmed = frozenset(image)
         self._code_end = max(image, default=-1) + 1
-        code = bytearray([ERASED]) * 0x10000
-        for address, byte in image.items():
-            code[address] = byte
-        self._code = bytes(code)
+        self._code = flash_bytes(image)
         self._stops: frozenset[int] = frozenset()
         self._decoded: dict[int, Instruction] = {}
         self._parks: dict[int, bool] = {}
@@ -129,7 +126,7 @@ class Cpu:
     def fill_ram(self, content: bytes) -> None:
         """What RAM holds at power-on."""
         size = self._bus.ram_bytes
-        self.cells[:256] = [*map(Unwritten, range(size), content), *[ERASED] * (256 - size)]
+        self.cells[:256] = [*map(Unwritten, range(size), content), *[_NO_RAM] * (256 - size)]
 
     def reset(self) -> None:
         self.pc = self.psw = 0
@@ -319,5 +316,5 @@ class Cpu:
 
     def _ram_is_missing(self, here: int) -> None:
         size = self._bus.ram_bytes
-        self.cells[size:256] = [ERASED] * (256 - size)
+        self.cells[size:256] = [_NO_RAM] * (256 - size)
         self._facts.report("no-ram", here)

@@ -38,7 +38,7 @@ class Debugger:
         self.breakpoints: dict[int, Breakpoint] = {}
         self.watchpoints: list[Watchpoint] = []
         self.allowance = NEVER  # a UI sets this time to pace a run
-        self.stopwatch_from = (machine.clock.now, machine.cycles)
+        self._stopwatch_from = machine.clock.now
         self.transfers = log_transfers(machine)
         wiring = machine.display.wiring if machine.display else None
         lcd_pins = (wiring.rs, wiring.rw, wiring.e, *wiring.data[-1:]) if wiring and wiring.data else ()
@@ -81,11 +81,11 @@ class Debugger:
         return _AT_START
 
     def start_stopwatch(self) -> None:
-        self.stopwatch_from = self._clock.now, self.machine.cycles
+        self._stopwatch_from = self._clock.now
 
     @property
     def stopwatch_seconds(self) -> float:
-        return (self._clock.now - self.stopwatch_from[0]) / self.machine.chip.hertz
+        return (self._clock.now - self._stopwatch_from) / self.machine.chip.hertz
 
     # Movements, run to their end
 

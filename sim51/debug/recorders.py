@@ -45,16 +45,26 @@ class LoggedTransfer(NamedTuple):
     address: int
     caller: int | None
 
+    @staticmethod
+    def just_made(transfer: Transfer, machine: Machine) -> LoggedTransfer:
+        return LoggedTransfer(transfer, machine.cpu.acting, next(iter(callers(machine)), None))
+
+    def is_same_poll(self, other: LoggedTransfer | None) -> bool:
+        """Whether both are one instruction's reads of the status, with the same answer."""
+        return (
+            other is not None
+            and self.transfer.is_status_read
+            and other.transfer.is_status_read
+            and (self.address, self.transfer.value) == (other.address, other.transfer.value)
+        )
+
 
 def log_transfers(machine: Machine) -> Log[LoggedTransfer]:
     log = Log[LoggedTransfer]()
     machine.components.append(log)
 
-    def note(transfer: Transfer) -> None:
-        log.add(LoggedTransfer(transfer, machine.cpu.acting, next(iter(callers(machine)), None)))
-
     if machine.display:
-        machine.display.listen(note)
+        machine.display.listen(lambda transfer: log.add(LoggedTransfer.just_made(transfer, machine)))
     return log
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from asm import Program, isa
-from asm.disassembler import flash_bytes, instructions_in
+from asm.disassembler import instructions_in
 from sim51.checks import flow
 from sim51.chip.interrupts import SOURCES
 from sim51.cpu.cells import ACC, DPH, DPL, PORTS, PSW, SFR, SP, B
@@ -84,7 +84,7 @@ class Watchpoint:
 def instructions_of(program: Program) -> list[isa.Instruction]:
     if program.is_compiled:
         return list(instructions_in(program.image))
-    code = flash_bytes(program.image)
+    code = isa.flash_bytes(program.image.todict())
     return [instruction_at(code, item.address) for item in program.items if item.is_instruction]
 
 

@@ -16,7 +16,7 @@ from intelhex import IntelHex
 from asm import InputError, Program
 from asm.diagnostics import did_you_mean
 from asm.includes import find_include
-from sim51.board.description import BUILT_IN
+from sim51.board.description import is_built_in
 from sim51.grade import schema
 from sim51.grade.trial import Trial
 from sim51.machine import DEFAULT_DURATION
@@ -28,6 +28,7 @@ Table = dict[str, Any]
 Keys = Sequence[str | int]
 
 DEFAULT_TRIALS = 8
+_KEY_OF_OPTION = {"part": "parts", "serial-in": "serial_in"}
 
 
 @dataclass(frozen=True)
@@ -57,9 +58,7 @@ class Lab:
     @property
     def board_file(self) -> Path | None:
         name = self.settings.get("board", "pt51")
-        return (
-            self.file(name) if name.lower().replace("-", "") not in BUILT_IN and Path(name).suffix else None
-        )
+        return self.file(name) if Path(name).suffix and not is_built_in(name) else None
 
     def build(self, key: str) -> Program:
         """The solution or the template."""
@@ -122,7 +121,7 @@ def load_lab(path: str | PathLike[str], *, draw: str = "marking") -> Lab:
             tests[index] = _drawn(lab, test, solution, draw)
         except BadValue as error:
             raise InputError(
-                [file.diagnostic(["test", index, "compare"], f"with the solution: {error}")]
+                [file.diagnostic(["test", index, "compare"], f"with the solution: {error.reason}")]
             ) from None
     return Lab(lab.path, lab.settings | {"test": tests})
 
@@ -142,8 +141,7 @@ def _faults(lab: Lab) -> Iterator[tuple[Keys, str]]:
     try:
         has_lcd = bool(lab.base_setup.machine_for(nothing).display)
     except BadValue as error:
-        key, _, message = str(error).lstrip("-").partition(": ")
-        yield [key.replace("part", "parts")], message
+        yield [_KEY_OF_OPTION.get(error.setting, error.setting)], error.reason
         return
     names: list[str] = []
     for index, test in enumerate(lab.tests):
@@ -154,8 +152,7 @@ def _faults(lab: Lab) -> Iterator[tuple[Keys, str]]:
         try:
             replace(lab.setup(lab.cases(test)[0]), assignments=(), call=None).machine_for(nothing)
         except BadValue as error:
-            key, _, message = str(error).lstrip("-").partition(": ")
-            yield ["test", index, key.replace("-", "_")], message
+            yield ["test", index, _KEY_OF_OPTION.get(error.setting, error.setting)], error.reason
 
 
 def _test_faults(lab: Lab, test: Table, earlier: list[str], has_lcd: bool) -> Iterator[tuple[Keys, str]]:

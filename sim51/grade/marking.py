@@ -113,8 +113,7 @@ def mark_program(lab: Lab, program: Program) -> list[TestResult]:
         try:
             results[test["name"]] = _mark_test(lab, test, program)
         except UnknownName as error:
-            reason = str(error).removeprefix("--call: ").removeprefix("--set: ")
-            results[test["name"]] = _result(test, "failed", reason[0].upper() + reason[1:])
+            results[test["name"]] = _result(test, "failed", error.reason[0].upper() + error.reason[1:])
         except Exception as error:
             results[test["name"]] = _result(test, "error", graders_fault(error))
     return list(results.values())

@@ -10,10 +10,9 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from asm.diagnostics import printable
+from sim51.output import JSON_SCHEMA
 
 Status = Literal["passed", "failed", "skipped", "error"]
-
-SCHEMA = 1
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,7 +96,7 @@ class SubmissionResult:
 
 
 def json_pieces(results: Iterable[SubmissionResult]) -> Iterator[str]:
-    yield f'{{"schema": {SCHEMA}, "submissions": ['
+    yield f'{{"schema": {JSON_SCHEMA}, "submissions": ['
     yield from (",\n" * bool(index) + json.dumps(result.to_json()) for index, result in enumerate(results))
     yield "]}\n"
 

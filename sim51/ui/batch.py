@@ -11,10 +11,8 @@ from pathlib import Path
 
 from rich.console import Console
 
-from lcd_periph import Transfer
 from sim51.board.instruments import VcdRecorder
 from sim51.checks.checked_machine import Machine
-from sim51.checks.flow import callers
 from sim51.cpu.clock import NEVER
 from sim51.locations import code_address
 from sim51.machine import DEFAULT_DURATION, RETURN_ADDRESS
@@ -24,7 +22,6 @@ from sim51.running import run_in_slices
 from sim51.setups import option
 from sim51.ui.console import make_console
 from sim51.ui.report import print_report
-from sim51.ui.state import transfer_text
 
 _PROGRESS_AFTER_SECONDS = 0.7
 
@@ -43,15 +40,15 @@ class Batch:
 
     def run(self, machine: Machine) -> None:
         is_linked = self.terminal or self.pty
-        with option("--for"):
+        with option("for"):
             end = (
                 NEVER - 1
                 if is_linked and not self.duration
                 else machine.clocks(self.duration or DEFAULT_DURATION)
             )
-        with option("--until"):
+        with option("until"):
             stops = [] if self.until is None else [code_address(self.until, machine.program)]
-        with option("--measure"):
+        with option("measure"):
             for pin in (pin for pins in self.measure for pin in parse_pins(pins)):
                 machine.measure(format_pins([pin]))
         if (self.png or self.trace_lcd) and machine.display is None:
@@ -69,7 +66,7 @@ class Batch:
                 )
                 stack.callback(recorder.close)
             if self.trace_lcd:
-                stack.callback(_Trace(machine, console).flush)
+                self._trace(machine, console, stack)
             between = self._link(machine, stack) if is_linked else self._progress(machine, end, stack)
             run_in_slices(machine, end, [*stops, RETURN_ADDRESS], between, in_real_time=is_linked)
         if machine.pc == RETURN_ADDRESS:
@@ -83,6 +80,15 @@ class Batch:
         else:
             console.print(end="\n" * (is_linked or self.trace_lcd))
             print_report(console, machine, with_serial=not is_linked)
+
+    def _trace(self, machine: Machine, console: Console, stack: ExitStack) -> None:
+        from sim51.debug.recorders import LoggedTransfer
+        from sim51.ui.transfers import TransferLines
+
+        lines = TransferLines(machine, lambda line, _: console.print(line, soft_wrap=True))
+        stack.callback(lines.flush)
+        if machine.display:
+            machine.display.listen(lambda transfer: lines.add(LoggedTransfer.just_made(transfer, machine)))
 
     def _link(self, machine: Machine, stack: ExitStack) -> Callable[[], bool]:
         from sim51.ui.serial_port import pseudo_terminal, standard_streams
@@ -111,29 +117,3 @@ class Batch:
 
         stack.callback(lambda: print(" " * width, end="\r" * bool(width), file=console.file, flush=True))
         return show
-
-
-class _Trace:
-    """Prints transfers as they happen. A run of polls that all say busy takes one line."""
-
-    def __init__(self, machine: Machine, console: Console) -> None:
-        self._machine, self._console = machine, console
-        self._last: tuple[int, int] | None = None
-        self._repeats = 0
-        if machine.display:
-            machine.display.listen(self._print)
-
-    def _print(self, transfer: Transfer) -> None:
-        address = self._machine.cpu.acting
-        poll = (address, transfer.value) if transfer.rw and not transfer.rs else None
-        if poll and poll == self._last:
-            self._repeats += 1
-            return
-        self.flush()
-        self._last, caller = poll, next(iter(callers(self._machine)), None)
-        self._console.print(transfer_text(self._machine, transfer, address, caller), soft_wrap=True)
-
-    def flush(self) -> None:
-        if self._repeats:
-            self._console.print(f"{'':16}and {self._repeats} more like it", style="dim")
-        self._repeats = 0

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from rich import box
 from rich.cells import cell_len
@@ -14,18 +14,17 @@ from lcd_periph import Lcd
 from lcd_periph.panel import is_blink_lit
 
 GLASS = "#142400 on #9ccb2e"
-_MARKED = "bold #ffffff on #c62828"
 _BRAILLE_BITS = ((0x01, 0x08), (0x02, 0x10), (0x04, 0x20), (0x40, 0x80))
 
 
-def glass_text(rows: Sequence[str], marked: Collection[tuple[int, int]] = ()) -> Text:
+def glass_text(rows: Sequence[str]) -> Text:
     """A character too wide for one cell becomes a box, to keep the columns in line."""
     text = Text(no_wrap=True)
     for number, row in enumerate(rows):
         text.append("\n" * bool(number))
-        for column, character in enumerate(row):
+        for character in row:
             fits = cell_len(character) == 1 and printable(character) == character
-            text.append(character if fits else "□", _MARKED if (number, column) in marked else GLASS)
+            text.append(character if fits else "□", GLASS)
     return text
 
 

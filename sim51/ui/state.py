@@ -7,8 +7,6 @@ from collections.abc import Collection, Mapping
 from rich.text import Text
 
 from asm.diagnostics import printable
-from lcd_periph import Transfer
-from sim51.checks.findings import where
 from sim51.cpu.unwritten import Unwritten
 from sim51.machine import Machine
 from sim51.notation import format_hertz, format_seconds
@@ -102,25 +100,3 @@ def measurement_text(measurement: Mapping[str, float | None]) -> str:
     parts += [f"{side} {format_seconds(time)}" for side in ("high", "low") if (time := measurement[side])]
     parts += [f"duty {duty:.1%}"] if duty else []
     return ", ".join(parts) or "no complete pulse"
-
-
-def transfer_text(
-    machine: Machine, transfer: Transfer, address: int, caller: int | None = None, *, is_narrow: bool = False
-) -> Text:
-    kind = ("command", "data", "status", "read")[transfer.rw * 2 + transfer.rs]
-    origin = where(machine.program, address) + (
-        "" if caller is None else f", from {where(machine.program, caller)}"
-    )
-    if is_narrow:
-        origin = where(machine.program, address if caller is None else caller)
-    rom = machine.display.lcd.rom if machine.display else "A00"
-    text = Text.assemble(
-        (f"{transfer.time_ns / 1e6:11.4f} ms  ", "dim"),
-        (f"{kind:<7} {transfer.value:02X}h  ", LABEL),
-        printable(transfer.describe(rom)).ljust(0 if is_narrow else 40),
-        (f"  {printable(origin)}", "dim"),
-    )
-    if transfer.lost or transfer.owed_ns:
-        text.append(f"  {'LOST' if transfer.lost else 'early'}", "bold red" if transfer.lost else "yellow")
-        text.append(f", {transfer.owed_ns / 1000:.0f} µs too soon" if transfer.owed_ns else "")
-    return text

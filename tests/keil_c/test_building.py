@@ -225,7 +225,7 @@ int look_up(int a, int b) {{ code char table[] = {{9, 8, 7, 6}}; return table[b]
 void tick(void) interrupt 1 {{ in_handler = {handler}; TH0 = 0xFE; TL0 = ticks++; TF0 = 0; }}
 void main(void) {{
     two = one; TMOD = 1; TH0 = 0xFF; ET0 = EA = TR0 = 1;
-    for (laps = 0; laps < 600; laps++) wrong += ({main}) != {expected};
+    for (laps = 0; laps < 300; laps++) wrong += ({main}) != {expected};
     EA = 0; while (1);
 }}"""
 

@@ -25,6 +25,7 @@ from sim51.ui import lcd, state
 from sim51.ui.app.board import bus_text
 from sim51.ui.app.pane import clickable
 from sim51.ui.diagnostics import diagnostic_text
+from sim51.ui.transfers import TransferLines
 
 _TRANSFERS_SHOWN = 200
 _SERIAL_CHARACTERS_SHOWN = 8000
@@ -203,26 +204,18 @@ def lcd_internals(view: View) -> Text:
 
 
 def transfers(view: View) -> Text:
-    """Newest first. A run of like polls takes one line."""
+    """Newest first."""
     lines: list[Text] = []
-    last, repeats = None, 0
-    for transfer, address, caller in islice(
-        reversed(view.debugger.transfers.entries()), 10 * _TRANSFERS_SHOWN
-    ):
-        poll = (address, transfer.value) if transfer.rw and not transfer.rs else None
-        if poll and poll == last:
-            repeats += 1
-            continue
-        if repeats:
-            lines.append(Text(f"{'':16}and {repeats} more like it", "dim"))
-        if len(lines) >= _TRANSFERS_SHOWN:
-            break
-        last, repeats = poll, 0
-        line = state.transfer_text(
-            view.debugger.machine, transfer, address, caller, is_narrow=view.width < 100
-        )
+
+    def show(line: Text, address: int) -> None:
         line.truncate(view.width, overflow="ellipsis")
-        lines.append(clickable(line, f"show({address if caller is None else caller})"))
+        lines.append(clickable(line, f"show({address})"))
+
+    folded = TransferLines(view.debugger.machine, show, is_narrow=view.width < 100)
+    for entry in islice(reversed(view.debugger.transfers.entries()), 10 * _TRANSFERS_SHOWN):
+        if len(lines) < _TRANSFERS_SHOWN:
+            folded.add(entry)
+    folded.flush()
     return _lines(lines, "Nothing has gone over the LCD's bus yet.")
 
 

@@ -50,7 +50,7 @@ class Workbench:
 
     def _load(self, machine: Machine) -> None:
         self.machine, self.debugger = machine, Debugger(machine)
-        if machine.program.is_compiled and "MAIN" in machine.program.symbols and machine.cycles == 0:
+        if machine.program.is_c and machine.cycles == 0:
             self.debugger.run(until="main")
         self.commands, self.source = Commands(self.debugger), SourceView(machine.program)
         self.variables, self.before = variables_of(machine), Before.of(machine)
