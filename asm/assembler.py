@@ -12,6 +12,7 @@ from intelhex import IntelHex
 
 from asm import dialects, review
 from asm.diagnostics import AssemblyError, Diagnostic, InputError, Note
+from asm.includes import AnyPath, as_paths
 from asm.module import MAX_ERRORS, Module
 from asm.preprocessor import Preprocessor
 from asm.program import Program, Symbol
@@ -28,9 +29,9 @@ _PASSES_BEFORE_ALL_JUMPS_ARE_LONG = 20
 @dataclass(frozen=True)
 class Options:
     dialect: str | None = None  # keil, asem51 or as31; found from the source when not given
-    include_dirs: Sequence[Path] = ()
+    include_dirs: Sequence[AnyPath] = ()
     defines: Mapping[str, str | int] = field(default_factory=dict)
-    allowed_dirs: Sequence[Path] | None = None  # when given, includes must lie under these
+    allowed_dirs: Sequence[AnyPath] | None = None  # when given, includes must lie under these
 
 
 def assemble_file(path: str | PathLike[str], *more: str | PathLike[str], **options: Any) -> Program:
@@ -86,8 +87,8 @@ class _Assembly:
             module.symbols,
             module.constant,
             module.dialect.backslash_escapes,
-            options.include_dirs,
-            options.allowed_dirs,
+            as_paths(options.include_dirs),
+            None if options.allowed_dirs is None else as_paths(options.allowed_dirs),
         )
         module.macro_names = preprocessor.macros
         given = [f"{name} EQU {value}" for name, value in options.defines.items()]

@@ -52,14 +52,17 @@ class Diagnostic:
     def line(self) -> int | None:
         return self.place.line if self.place else None
 
+    @property
+    def column(self) -> int | None:
+        return self.place.span[0] + 1 if self.place and self.place.span else None
+
     def to_json(self) -> dict[str, Any]:
-        span = self.place.span if self.place else None
         return {
             "code": self.code,
             "severity": self.severity,
             "file": self.file,
             "line": self.line,
-            "column": span[0] + 1 if span else None,
+            "column": self.column,
             "message": self.message,
             "hint": self.hint,
             "notes": [{"file": at.file, "line": at.line, "message": text} for text, at in self.notes],

@@ -8,6 +8,7 @@ from intelhex import IntelHex
 
 from asm import isa
 from asm.names import bit_name, direct_name, hex_literal
+from asm.program import Program
 
 
 def instructions_in(image: IntelHex) -> Iterator[isa.Instruction]:
@@ -46,8 +47,8 @@ def sweep(image: IntelHex) -> Iterator[tuple[int, bytes, isa.Instruction | None]
             address += size
 
 
-def disassemble(image: IntelHex) -> str:
-    entries = list(sweep(image))
+def disassemble(code: Program | IntelHex) -> str:
+    entries = list(sweep(code.image if isinstance(code, Program) else code))
     targets = {instruction.target for _, _, instruction in entries if instruction}
     labels = {address: f"L_{address:04X}" for address, _, _ in entries if address in targets}
     rows, expected = [], None

@@ -3,9 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from os import PathLike
 from pathlib import Path, PureWindowsPath
 
 from asm.source import Problem
+
+AnyPath = str | PathLike[str]
+
+
+def as_paths(paths: AnyPath | Iterable[AnyPath]) -> list[Path]:
+    return [Path(paths)] if isinstance(paths, str | PathLike) else [Path(each) for each in paths]
 
 
 def find_include(name: str, folders: Iterable[Path], allowed: Iterable[Path] | None = None) -> Path | None:

@@ -12,8 +12,9 @@ if TYPE_CHECKING:
     from sim51.checks.detection import detect_board
     from sim51.loading import load_program
     from sim51.notation import BadValue
+    from sim51.snapshots import Snapshot
 
-__all__ = ["BadValue", "Board", "Machine", "Part", "detect_board", "load_board", "load_program"]
+__all__ = ["BadValue", "Board", "Machine", "Part", "Snapshot", "detect_board", "load_board", "load_program"]
 
 # Imported on first use, so that each command starts only what it needs.
 _HOMES = {
@@ -22,6 +23,7 @@ _HOMES = {
     "Board": "board.description",
     "Machine": "checks.checked_machine",
     "Part": "board.part",
+    "Snapshot": "snapshots",
     "load_board": "board.description",
     "load_program": "loading",
 }

@@ -2,26 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from os import PathLike
-from pathlib import Path
+from collections.abc import Iterable, Mapping
 
 import asm
 from asm.diagnostics import input_error
+from asm.dialects import DIALECTS
+from asm.includes import AnyPath, as_paths
+from sim51.notation import BadValue, parse_choice
 
 HEX_SUFFIXES = (".hex", ".ihx", ".ihex")
 
 
 def load_program(
-    files: Sequence[str | PathLike[str]],
+    files: AnyPath | Iterable[AnyPath],
     *,
     dialect: str | None = None,
-    include_dirs: Sequence[Path] = (),
+    include_dirs: Iterable[AnyPath] = (),
     defines: Mapping[str, str | int] | None = None,
-    allowed_dirs: Sequence[Path] | None = None,
+    allowed_dirs: Iterable[AnyPath] | None = None,
 ) -> asm.Program:
     """Assembly sources, C sources, one Keil project or one hex file. `allowed_dirs` confines includes."""
-    paths, defines = [Path(file) for file in files], dict(defines or {})
+    paths, include_dirs, defines = as_paths(files), as_paths(include_dirs), dict(defines or {})
+    allowed_dirs = None if allowed_dirs is None else as_paths(allowed_dirs)
+    if not paths:
+        raise BadValue("expected at least one file")
+    try:
+        dialect = dialect and parse_choice(dialect.replace("-", ""), DIALECTS)
+    except BadValue as error:
+        raise BadValue(error.reason, "dialect") from None
+    name = str(paths[0])
     if len(paths) == 1 and paths[0].suffix.lower() in HEX_SUFFIXES:
         return asm.load_hex(paths[0])
     if len(paths) == 1 and paths[0].suffix.lower() == ".uvproj":
@@ -40,9 +49,7 @@ def load_program(
         )
     if not all(in_c):
         message = f"{paths[in_c.index(False)].name} is not C, and C cannot be linked with assembly here"
-        raise input_error(
-            "bad-project", message, "Build it in Keil, and run its .hex.", asm.Place(str(files[0]))
-        )
+        raise input_error("bad-project", message, "Build it in Keil, and run its .hex.", asm.Place(name))
     from sim51.keil_c.building import compile_c
 
     return compile_c(paths, include_dirs, defines, allowed_dirs)

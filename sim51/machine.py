@@ -7,12 +7,12 @@ import random
 import struct
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from asm import Program, Symbol
 from asm.disassembler import instructions_in
 from asm.names import SFRS
-from lcd_periph import Timing
+from lcd_periph import TIMINGS, Timing
 from sim51.board.backpack import BackpackDisplay
 from sim51.board.description import Board
 from sim51.board.display import Display, MappedDisplay, PinDisplay, Screen
@@ -25,7 +25,7 @@ from sim51.chip.variants import VARIANTS
 from sim51.cpu.cells import DPH, DPL, FRAMES, INTERRUPTED, SFR, SP
 from sim51.cpu.core import RESET_SP
 from sim51.locations import SPACE_BYTES, Location, code_address, locate
-from sim51.notation import BadValue, format_pins, parse_number, parse_pin, parse_seconds
+from sim51.notation import BadValue, format_pins, parse_choice, parse_number, parse_pin, parse_seconds
 from sim51.snapshots import Snapshot
 
 Duration = str | float | Fraction  # text with a unit, or seconds
@@ -48,8 +48,8 @@ class Machine:
         self, program: Program, board: Board, timing: Timing = "typical", seed: int | None = None
     ) -> None:
         """With a `seed`, RAM starts as noise, as on a real chip. Without one it starts as zeros."""
-        self.program, self.board = program, board
-        self.chip = Chip(VARIANTS[board.chip], board.hertz, program.image.todict())
+        self.program, self.board, timing = program, board, parse_choice(timing, TIMINGS)
+        self.chip = Chip(VARIANTS[parse_choice(board.chip, VARIANTS)], board.hertz, program.image.todict())
         self.cpu, self.clock = self.chip.cpu, self.chip.clock
         self.stop: str | None = None  # why the last run ended
         self.parts: list[Part] = []
@@ -77,9 +77,11 @@ class Machine:
         self.stimuli = self.add(Stimuli(self.parts))
 
     def add(self, part: AnyPart) -> AnyPart:
-        part.attach(self.chip)
+        for each in [part, *part.pieces()]:
+            each.attach(self.chip)
+            each.start()
+            self.components.append(each)
         self.parts.append(part)
-        self.components += [part, *(part.pieces() if isinstance(part, Terminal) else ())]
         self.cpu.forget_translations(steps_too=True)
         return part
 
@@ -87,7 +89,8 @@ class Machine:
 
     def clocks(self, duration: Duration) -> int:
         """A duration in oscillator periods."""
-        seconds = parse_seconds(duration) if isinstance(duration, str) else Fraction(str(duration))
+        is_number = isinstance(duration, int | float | Fraction) and 0 <= duration < math.inf
+        seconds = Fraction(str(duration)) if is_number else parse_seconds(duration)
         return math.ceil(seconds * self.chip.hertz)
 
     def run(self, duration: Duration = DEFAULT_DURATION, until: str | int | None = None) -> str:
@@ -104,7 +107,8 @@ class Machine:
 
     def step(self) -> str:
         """One instruction, or the entry to one interrupt handler, or one cycle of sleep."""
-        self.stop = self.cpu.run(self.clock.now + 1, stepping=True, halts=False)
+        stop = self.cpu.run(self.clock.now + 1, stepping=True, halts=False)
+        self.stop = "step" if stop == "time" else stop
         return self.stop
 
     def enter(self, label: str | int) -> None:
@@ -156,22 +160,22 @@ class Machine:
 
     # Memory
 
-    def read(self, name: str | int | Location) -> int:
+    def read(self, place: str | int | Location) -> int:
         """A register, a bit, or a byte by address or label. Reading changes nothing."""
-        space, address, bit, width = self._locate(name)
+        space, address, bit, width = self._locate(place)
         value = sum(self._read(space, address + offset) << 8 * offset for offset in range(width))
         return value if bit is None else value >> bit & 1
 
-    def read_bytes(self, name: str | int | Location, count: int) -> bytes:
-        return bytes(self.read_many(self._locate(name)._replace(width=1), count))
+    def read_bytes(self, place: str | int | Location, count: int) -> bytes:
+        return bytes(self.read_many(self._locate(place)._replace(width=1), count))
 
-    def read_many(self, name: str | int | Location, count: int) -> list[int]:
-        return [self.read(location) for location in self._span(self._locate(name), count)]
+    def read_many(self, place: str | int | Location, count: int) -> list[int]:
+        return [self.read(location) for location in self._span(self._locate(place), count)]
 
-    def write(self, name: str | int | Location, value: int | str | Sequence[int | str]) -> None:
+    def write(self, place: str | int | Location, value: int | str | Sequence[int | str]) -> None:
         """A sequence fills that many bytes from there on."""
-        values = [value] if isinstance(value, int | str) else value
-        locations = self._span(self._locate(name), len(values))
+        values = value if isinstance(value, Sequence) and not isinstance(value, str) else [value]
+        locations = self._span(self._locate(place), len(values))
         numbers = [
             parse_number(each + 0 if isinstance(each, int) else each, locations[0].limit) for each in values
         ]
@@ -197,8 +201,8 @@ class Machine:
         values = struct.unpack(f"<{count}{letter.upper() if 'unsigned' in symbol.type else letter}", data)
         return ", ".join(f"{value:.10g}" for value in values)
 
-    def _locate(self, name: str | int | Location) -> Location:
-        return name if isinstance(name, Location) else locate(name, self.program)
+    def _locate(self, place: str | int | Location) -> Location:
+        return place if isinstance(place, Location) else locate(place, self.program)
 
     def _span(self, first: Location, count: int) -> list[Location]:
         if (
@@ -285,12 +289,20 @@ class Machine:
     @property
     def screens(self) -> list[Screen]:
         """The screens that stood long enough to be read, with their times."""
-        return self.display.screens(is_final=self.stop not in ("time", "interrupted")) if self.display else []
+        return (
+            self.display.screens(is_final=self.stop not in ("time", "step", "interrupted"))
+            if self.display
+            else []
+        )
 
     @property
     def serial(self) -> str:
         """What the terminal has received, one character for each byte."""
         return self.terminal.received.decode("latin-1")
+
+    @property
+    def part_reports(self) -> dict[str, dict[str, Any]]:
+        return {part.name or type(part).__name__: report for part in self.parts if (report := part.report())}
 
     def pin_labels(self) -> dict[int, str]:
         return {pin: label for part in self.parts for pin, label in part.labels().items()}

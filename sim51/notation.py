@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from asm.diagnostics import did_you_mean
 from asm.names import BITS, SFRS, byte_of_bit
@@ -29,6 +29,7 @@ _ESCAPES = {"r": "\r", "n": "\n", "t": "\t", "0": "\0", "\\": "\\"}
 _PORT_OF = {SFRS[f"P{port}"]: port for port in range(5)}
 PIN_COUNT = 34
 
+Item = TypeVar("Item")
 Choice = TypeVar("Choice", bound=str)
 
 
@@ -103,6 +104,11 @@ def parse_choice(value: object, choices: Iterable[Choice]) -> Choice:
         error = _expected(f"one of {', '.join(by_lower.values())}", value)
         raise BadValue(f"{error}. {did_you_mean(str(value), by_lower.values())}".rstrip(". "))
     return by_lower[str(value).strip().lower()]
+
+
+def several(items: Iterable[Item]) -> list[Item]:
+    """One name stands for a list of one, and is not taken letter by letter."""
+    return [cast(Item, items)] if isinstance(items, str) else list(items)
 
 
 def split_items(value: object) -> list[object]:

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from asm import Program
-from asm.dialects import DIALECTS
 from lcd_periph import TIMINGS
 from sim51.board.description import Board, load_board
 from sim51.checks.checked_machine import Machine
@@ -47,12 +46,10 @@ class Sources:
     defines: Sequence[str] = ()
 
     def build(self) -> Program:
-        with option("dialect"):
-            dialect = self.dialect and parse_choice(self.dialect.replace("-", ""), DIALECTS)
         defines = {
             name.strip(): value or "1" for name, _, value in (each.partition("=") for each in self.defines)
         }
-        return load_program(self.files, dialect=dialect, include_dirs=self.include_dirs, defines=defines)
+        return load_program(self.files, dialect=self.dialect, include_dirs=self.include_dirs, defines=defines)
 
 
 @dataclass(frozen=True)

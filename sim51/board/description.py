@@ -13,7 +13,7 @@ from sim51.board.part import Part
 from sim51.board.parts import KINDS
 from sim51.board.wiring import WIRING_SETTINGS, Wiring
 from sim51.chip.variants import VARIANTS
-from sim51.notation import BadValue, mask_of, parse_choice, parse_crystal, parse_pins, parse_settings
+from sim51.notation import BadValue, mask_of, parse_choice, parse_crystal, parse_pins, parse_settings, several
 from sim51.tomlfile import TomlFile, convert_value, format_version, list_of, table, text
 
 FORMAT = 1
@@ -47,8 +47,23 @@ class Board(NamedTuple):
     ) -> Board:
         """The same board with the changes that --chip, --clock, --lcd and --part describe."""
         given = {"chip": chip, "clock": clock, "lcd": lcd}
-        settings = {key: convert_value(BOARD_SETTINGS[key], value) for key, value in given.items() if value}
-        return self.with_settings(settings | {"part": [convert_value(_part, part) for part in parts]})
+        settings = {
+            key: convert_value(BOARD_SETTINGS[key], value)
+            for key, value in given.items()
+            if value is not None
+        }
+        return self.with_settings(
+            settings | {"part": [convert_value(_part, part) for part in several(parts)]}
+        )
+
+    def without(self, names: Iterable[str]) -> Board:
+        """The terminal stays, since every machine has one."""
+        gone = {name.lower() for name in names} - {"serial"}
+        return (
+            self._replace(parts=tuple(part for part in self.parts if part.build().name.lower() not in gone))
+            if gone
+            else self
+        )
 
     def with_settings(self, settings: Mapping[str, Any]) -> Board:
         """`settings` are as BOARD_SETTINGS gives them. A new part replaces one of the same name."""

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from lcd_periph import Lcd, Timing, Transfer
-from sim51.board.part import Part
+from sim51.board.part import InsiderPart
 from sim51.board.wiring import Wiring
 from sim51.cpu.clock import NEVER
 from sim51.notation import mask_of
@@ -21,7 +21,7 @@ class Screen(NamedTuple):
     rows: list[str]
 
 
-class Display(Part):
+class Display(InsiderPart):
     name = "lcd"
 
     def __init__(self, wiring: Wiring, timing: Timing) -> None:
@@ -88,7 +88,7 @@ class PinDisplay(Display):
     def start(self) -> None:
         self._pins.pull_up(self._data | self._rs | self._rw)  # the HD44780's own, which E lacks
         if self._rw:
-            self._expect_reads(1 << self._wiring.data[-1])
+            self.expect_reads(1 << self._wiring.data[-1])
         levels = self._pins.levels()
         self._watch_for(levels & self._rw)
         self.pins_changed(levels, levels)

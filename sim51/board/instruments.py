@@ -6,13 +6,13 @@ from collections import deque
 from collections.abc import Mapping
 from typing import IO
 
-from sim51.board.part import Part
+from sim51.board.part import InsiderPart
 from sim51.notation import format_pins, pins_in
 
 MEASURED_EDGES = 512
 
 
-class Probe(Part):
+class Probe(InsiderPart):
     """Measures one pin, from its latest edges. Times are medians, so a stray pulse does not move them."""
 
     def __init__(self, pin: int) -> None:
@@ -48,7 +48,7 @@ class Probe(Part):
         }
 
 
-class VcdRecorder(Part):
+class VcdRecorder(InsiderPart):
     """Writes each change as it happens. Every signal is one bit wide, since PulseView reads no others."""
 
     def __init__(self, stream: IO[str], labels: Mapping[int, str]) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from sim51.chip.chip import Chip
 from sim51.cpu.clock import NEVER
@@ -22,6 +22,12 @@ def parse_name(value: object) -> str:
     return str(value)
 
 
+class Socket(NamedTuple):
+    chip: Chip
+    wake_slot: int
+    pin_slot: int
+
+
 class Part:
     """Override `start`, `pins_changed` and `wake`.
 
@@ -32,11 +38,14 @@ class Part:
     name = ""
     SETTINGS: ClassVar[dict[str, Callable[[Any], Any]]] = {}  # the constructor's keywords, in a board file
 
-    def attach(self, chip: Chip) -> None:
-        self._chip, self._clock, self._pins = chip, chip.clock, chip.pins
-        self._slot = chip.clock.add(self.wake)
-        self._pin_slot = chip.pins.add(self.pins_changed)
-        self.start()
+    def attach(self, chip: Chip) -> Socket:
+        # The name is mangled, so that a subclass is free to use any.
+        self.__socket = Socket(chip, chip.clock.add(self.wake), chip.pins.add(self.pins_changed))
+        return self.__socket
+
+    def pieces(self) -> list[Part]:
+        """Smaller parts that it is made of, each with its own pins and deadline."""
+        return []
 
     def start(self) -> None:
         """Called once, at power-on."""
@@ -68,33 +77,48 @@ class Part:
 
     def is_busy(self) -> bool:
         """Whether a program that has parked should be kept running for its sake."""
-        return self._clock.deadlines[self._slot] != NEVER
+        chip, wake_slot, _ = self.__socket
+        return chip.clock.deadlines[wake_slot] != NEVER
 
     @property
     def seconds(self) -> float:
-        return self._clock.now / self._chip.hertz
+        chip = self.__socket.chip
+        return chip.clock.now / chip.hertz
 
     def is_high(self, pin: int | str) -> bool:
-        return bool(self._pins.levels() & _mask(pin))
+        return bool(self.__socket.chip.pins.levels() & _mask(pin))
 
     def watch(self, pins: int | str) -> None:
         """Replaces the set of watched pins."""
-        self._pins.watch(self._pin_slot, _mask(pins))
+        chip, _, pin_slot = self.__socket
+        chip.pins.watch(pin_slot, _mask(pins))
 
     def drive(self, low: int | str = 0, high: int | str = 0) -> None:
         """Holds these pins, and lets go of all others."""
-        self._pins.drive(self._pin_slot, _mask(low), _mask(high))
+        chip, _, pin_slot = self.__socket
+        chip.pins.drive(pin_slot, _mask(low), _mask(high))
 
     def wake_after(self, delay: str | float | Fraction | None) -> None:
         """Replaces any earlier request. A number is seconds, and None cancels."""
+        chip, wake_slot, _ = self.__socket
         seconds = parse_seconds(delay) if isinstance(delay, str) else delay
-        clocks = NEVER if seconds is None else self._clock.now + max(1, round(seconds * self._chip.hertz))
-        self._clock.schedule(self._slot, clocks)
+        clocks = NEVER if seconds is None else chip.clock.now + max(1, round(seconds * chip.hertz))
+        chip.clock.schedule(wake_slot, clocks)
+
+    def expect_reads(self, pins: int | str) -> None:
+        """Says that the program is meant to read these pins, so their latches should hold 1."""
+        self.__socket.chip.bus.input_pins |= _mask(pins)
 
     def notice(self, kind: str, *details: int | str) -> None:
         """Tells the checks of something that the present instruction did to the part."""
-        self._chip.report(kind, *details)
+        self.__socket.chip.report(kind, *details)
 
-    def _expect_reads(self, pins: int) -> None:
-        """Says that the program is meant to read these pins, so their latches should hold 1."""
-        self._chip.bus.input_pins |= pins
+
+class InsiderPart(Part):
+    """One of sim51's own that needs more than pins, such as the UART's rate or the exact clock."""
+
+    def attach(self, chip: Chip) -> Socket:
+        socket = super().attach(chip)
+        self._chip, self._slot, self._pin_slot = socket
+        self._clock, self._pins = chip.clock, chip.pins
+        return socket

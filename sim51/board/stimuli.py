@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from asm.diagnostics import did_you_mean
-from sim51.board.part import Part
+from sim51.board.part import InsiderPart, Part
 from sim51.cpu.clock import NEVER
 from sim51.notation import BadValue, mask_of, parse_number, parse_pins
 
@@ -18,7 +18,7 @@ class Stimulus(NamedTuple):
     act: Callable[[], None]
 
 
-class Stimuli(Part):
+class Stimuli(InsiderPart):
     def __init__(self, parts: Sequence[Part]) -> None:
         self._parts = parts
         self._planned: list[Stimulus] = []

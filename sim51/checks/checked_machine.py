@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from os import PathLike
 from typing import Any
 
@@ -13,6 +13,7 @@ from sim51.board.description import Board, load_board
 from sim51.board.part import Part
 from sim51.checks import addresses
 from sim51.checks.devices import DeviceChecks
+from sim51.checks.explanations import known_code
 from sim51.checks.findings import to_diagnostics
 from sim51.checks.handlers import HandlerChecks
 from sim51.checks.lcd_bus import LcdBusChecks
@@ -23,6 +24,7 @@ from sim51.checks.strays import strays
 from sim51.checks.waits import endless_wait
 from sim51.checks.watcher import Watcher
 from sim51.loading import load_program
+from sim51.notation import several
 from sim51.output import JSON_SCHEMA
 
 
@@ -34,15 +36,18 @@ class Machine(machine.Machine):
         *,
         timing: Timing = "typical",
         seed: int | None = None,
-        parts: Iterable[Part] = (),
-        ignore: Collection[str] = (),
+        parts: Iterable[Part | str] = (),
+        ignore: Iterable[str] = (),
     ) -> None:
         """`program` may be a file's path, and `board` a built-in name or a board file's path."""
-        program = program if isinstance(program, Program) else load_program([program])
-        super().__init__(program, board if isinstance(board, Board) else load_board(board), timing, seed)
-        for part in parts:
+        program = program if isinstance(program, Program) else load_program(program)
+        board, parts = board if isinstance(board, Board) else load_board(board), several(parts)
+        objects = [part for part in parts if isinstance(part, Part)]
+        board = board.changed(parts=[part for part in parts if not isinstance(part, Part)])
+        super().__init__(program, board.without(part.name for part in objects), timing, seed)
+        for part in objects:
             self.add(part)
-        self._ignored = ignore
+        self._ignored = [known_code(code) for code in several(ignore)]
         self._watchers: list[Watcher] = [
             kind(self) for kind in (StackChecks, HandlerChecks, MemoryChecks, DeviceChecks)
         ]
@@ -91,7 +96,7 @@ class Machine(machine.Machine):
             "lcd": lcd,
             "serial": self.serial,
             "measurements": self.measurements,
-            "parts": {part.name: report for part in self.parts if (report := part.report())},
+            "parts": self.part_reports,
             "board": {"name": self.board.name, "chip": self.board.chip, "clock": self.board.hertz},
             "diagnostics": [diagnostic.to_json() for diagnostic in self.diagnostics()],
         }

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from asm import Diagnostic, Place, Program
 from asm.disassembler import instructions_in
+from asm.includes import AnyPath
 from asm.isa import Instruction
 from lcd_periph import Transfer
 from sim51.board.description import BUILT_IN, Board, load_board
@@ -20,6 +21,7 @@ from sim51.board.wiring import Wiring
 from sim51.checks import flow
 from sim51.checks.listener import Listener
 from sim51.cpu.cells import PORTS
+from sim51.loading import load_program
 from sim51.machine import Machine
 from sim51.notation import mask_of, pin_of_bit
 
@@ -39,8 +41,9 @@ class _Reading(NamedTuple):
     wiring: Wiring
 
 
-def detect_board(program: Program, chip: str | None = None) -> Board | None:
+def detect_board(program: Program | AnyPath, chip: str | None = None) -> Board | None:
     """The board that the program seems to be written for, or None if that is the Pt-51 or it has no LCD."""
+    program = program if isinstance(program, Program) else load_program(program)
     if not _writes_enough_pins(program) or _drives_the_pt51(program):
         return None
     machine = Machine(program, load_board("bare").changed(chip=chip or "8052", clock="11.0592MHz"))

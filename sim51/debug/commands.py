@@ -65,7 +65,7 @@ class Commands:
 
     def _break(self, text: str) -> str:
         [(place, condition, count)] = _BREAK.findall(text)
-        point = self.debugger.add_breakpoint(self._place(place), condition, max(1, parse_number(count or 1)))
+        point = self.debugger.add_breakpoint(self._place(place), condition, parse_number(count or 1))
         return f"Breakpoint at {where(self.machine.program, point.address)}."
 
     def _watch(self, text: str) -> str:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Iterator, Set
 from typing import NamedTuple
 
+from asm.names import hex_literal
 from lcd_periph import Transfer
 from sim51.checks import flow
 from sim51.checks.findings import where
@@ -57,17 +58,24 @@ class Debugger:
     # Breakpoints, watchpoints and changes by hand
 
     def add_breakpoint(self, place: str | int, condition: str = "", count: int = 1) -> Breakpoint:
-        point = Breakpoint(code_address(place, self.machine.program), condition, count)
+        program = self.machine.program
+        point = Breakpoint(code_address(place, program), condition, max(count, 1))
+        item, is_programmed = program.lines.get(point.address), self.machine.cpu.is_programmed
+        is_in_code = is_programmed(point.address) or is_programmed(point.address - 1)  # or just after it
+        if not is_in_code or (item and item.address != point.address and not program.is_c):
+            raise BadValue(
+                f"no instruction starts at {hex_literal(point.address, 4)}; for a line, write `line 12`"
+            )
         if condition:
             point.holds = parse_condition(condition, self.machine)
         self.breakpoints[point.address] = point
         return point
 
-    def add_watchpoint(self, name: str) -> None:
-        self.watchpoints.append(parse_watchpoint(name, self.machine))
+    def add_watchpoint(self, place: str | int) -> None:
+        self.watchpoints.append(parse_watchpoint(str(place), self.machine))
 
-    def write(self, name: str, value: int | str | list[int | str]) -> None:
-        self.history.intervene(lambda: self.machine.write(name, value))
+    def write(self, place: str | int, value: int | str | list[int | str]) -> None:
+        self.history.intervene(lambda: self.machine.write(place, value))
 
     def set_input(self, target: str, value: object = None) -> None:
         self.history.intervene(self.machine.stimuli.action(target, value))

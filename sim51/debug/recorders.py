@@ -6,7 +6,7 @@ from collections import deque
 from typing import Generic, NamedTuple, TypeVar
 
 from lcd_periph import Transfer
-from sim51.board.part import Part
+from sim51.board.part import InsiderPart
 from sim51.checks.flow import callers
 from sim51.machine import Machine
 from sim51.notation import mask_of
@@ -68,7 +68,7 @@ def log_transfers(machine: Machine) -> Log[LoggedTransfer]:
     return log
 
 
-class Analyser(Part):
+class Analyser(InsiderPart):
     """Records the chosen pins, and can end a run when one of some others changes."""
 
     def __init__(self, pins: tuple[int, ...]) -> None:

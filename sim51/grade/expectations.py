@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import zip_longest
@@ -39,6 +40,8 @@ def differences(machine: Machine, expect: Mapping[str, Any], ever_shown: Collect
                     yield f"The LCD does not match /{wanted}/:\n" + "\n".join(_panel(rows, len(rows[0])))
             case "glyphs":
                 yield from _glyphs(machine, wanted)
+            case "parts":
+                yield from _parts(machine.part_reports, wanted)
             case "serial":
                 if serial != wanted:
                     yield f"The serial output differs:\n  expected {wanted!r}\n  actual   {_excerpt(serial)}"
@@ -53,6 +56,13 @@ def differences(machine: Machine, expect: Mapping[str, Any], ever_shown: Collect
                     yield f"The serial output does not match /{wanted}/; it is {_excerpt(serial)}"
             case _:
                 yield from _memory(machine, key, wanted)
+
+
+def _parts(reports: Mapping[str, Any], wanted: Mapping[str, Any]) -> Iterator[str]:
+    for name, expected in wanted.items():
+        for key, value in expected.items():
+            if (actual := reports.get(name, {}).get(key)) != value:
+                yield f"{name} {key}: expected {json.dumps(value, default=str)}, actual {json.dumps(actual)}"
 
 
 def _excerpt(text: str) -> str:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import ExitStack
 from multiprocessing import get_context
-from os import PathLike
-from pathlib import Path
 
+from asm.includes import AnyPath, as_paths
 from sim51.grade.lab import Lab, load_lab
 from sim51.grade.marking import graders_fault, mark, unmarked
 from sim51.grade.results import SubmissionResult
@@ -18,12 +18,15 @@ from sim51.grade.similarity import instruction_words
 from sim51.grade.submissions import Bundle, Submission, find_bundles
 
 _WORTH_A_POOL = 12  # submissions; fewer are done before workers could start
+_NO_WORKERS = (
+    'workers cannot start, so one process marks all; does the script lack `if __name__ == "__main__":`?'
+)
 _AHEAD = 32  # submissions read but not yet marked, so that a class's files are never all in memory
 
 
 def grade(
-    lab: Lab | str | PathLike[str],
-    submissions: Iterable[str | PathLike[str]],
+    lab: Lab | AnyPath,
+    submissions: AnyPath | Iterable[AnyPath],
     *,
     executor: Executor | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
@@ -34,8 +37,8 @@ def grade(
 
 
 def grade_each(
-    lab: Lab | str | PathLike[str],
-    submissions: Iterable[str | PathLike[str]],
+    lab: Lab | AnyPath,
+    submissions: AnyPath | Iterable[AnyPath],
     *,
     executor: Executor | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
@@ -46,10 +49,13 @@ def grade_each(
     template = instruction_words(lab.build("template")) if "template" in lab.settings else []
     own_files = [lab.file(lab.settings["solution"])] if "solution" in lab.settings else []
     with ExitStack() as stack:
-        bundles = find_bundles([Path(each) for each in submissions], stack, own_files, is_one=one_each)
+        bundles = find_bundles(as_paths(submissions), stack, own_files, is_one=one_each)
         if executor is None and len(bundles) >= _WORTH_A_POOL and (os.cpu_count() or 1) > 1:
             executor = _new_pool(min(os.cpu_count() or 1, len(bundles) // 4, 32))
             stack.callback(executor.shutdown, cancel_futures=True)
+            if executor.submit(int).exception():
+                warnings.warn(_NO_WORKERS, RuntimeWarning, stacklevel=2)
+                executor = None
         marked = (
             _spread(lab, bundles, template, executor)
             if executor

@@ -19,7 +19,7 @@ from asm.includes import find_include
 from sim51.board.description import is_built_in
 from sim51.grade import schema
 from sim51.grade.trial import Trial
-from sim51.machine import DEFAULT_DURATION
+from sim51.machine import DEFAULT_DURATION, Machine
 from sim51.notation import BadValue
 from sim51.setups import Setup, Sources
 from sim51.tomlfile import TomlFile
@@ -139,14 +139,14 @@ def _faults(lab: Lab) -> Iterator[tuple[Keys, str]]:
     if not lab.tests:
         yield ["test"], "a lab needs at least one [[test]]"
     try:
-        has_lcd = bool(lab.base_setup.machine_for(nothing).display)
+        board = lab.base_setup.machine_for(nothing)
     except BadValue as error:
         yield [_KEY_OF_OPTION.get(error.setting, error.setting)], error.reason
         return
     names: list[str] = []
     for index, test in enumerate(lab.tests):
         yield from (
-            (["test", index, *keys], message) for keys, message in _test_faults(lab, test, names, has_lcd)
+            (["test", index, *keys], message) for keys, message in _test_faults(lab, test, names, board)
         )
         names.append(test["name"])
         try:
@@ -155,7 +155,7 @@ def _faults(lab: Lab) -> Iterator[tuple[Keys, str]]:
             yield ["test", index, _KEY_OF_OPTION.get(error.setting, error.setting)], error.reason
 
 
-def _test_faults(lab: Lab, test: Table, earlier: list[str], has_lcd: bool) -> Iterator[tuple[Keys, str]]:
+def _test_faults(lab: Lab, test: Table, earlier: list[str], board: Machine) -> Iterator[tuple[Keys, str]]:
     if test["name"] in earlier:
         yield ["name"], "another test has this name"
     for name in set(test.get("needs", ())) - set(earlier):
@@ -169,8 +169,14 @@ def _test_faults(lab: Lab, test: Table, earlier: list[str], has_lcd: bool) -> It
         yield ["compare"], "this needs the lab's solution"
     if "random" in test and "cases" in test:
         yield ["random"], "a test has either random or cases"
-    if not has_lcd and any(key.startswith(("lcd", "glyphs")) for key in test.get("expect", ())):
-        yield ["expect"], "the lab's board has no LCD"
+    for holder in (test, *test.get("at", ()), *test.get("cases", ())):
+        expect, reports = holder.get("expect", {}), board.part_reports
+        if not board.display and any(key.startswith(("lcd", "glyphs")) for key in expect):
+            yield ["expect"], "the lab's board has no LCD"
+        known = [f"{name}.{key}" for name in reports for key in reports[name]]
+        for wanted in (f"{name}.{key}" for name, keys in expect.get("parts", {}).items() for key in keys):
+            if wanted not in known:
+                yield ["expect", "parts"], f"no part shows {wanted}; there are {', '.join(known) or 'none'}"
 
 
 def _drawn(lab: Lab, test: Table, solution: Program | None, draw: str) -> Table:

@@ -22,6 +22,7 @@ from sim51.tomlfile import Converter, checked, flag, format_version, list_of, ta
 
 FORMAT = 1
 _NO_PROGRAM = Program("", IntelHex())
+_NUMBER = re.compile(r"-?\d+|(\d[\da-f]*|[a-f][\da-f])h|0x[\da-f]+|[01]+b", re.I)
 _LARGEST = 0xFFFFFFFF
 
 
@@ -85,10 +86,8 @@ def _values(name: str) -> Converter:
 
     def convert(value: Any) -> list[int]:
         limit = _limit_of(name)
-        if isinstance(value, str) and not re.fullmatch(
-            r"-?\d+|(\d[\da-f]*|[a-f][\da-f])h|0x[\da-f]+|[01]+b|'.'", value, re.I
-        ):
-            value = [ord(character) for character in value]
+        if isinstance(value, str) and not _NUMBER.fullmatch(value):
+            value = [ord(character) for character in re.sub(r"\A'(.+)'\Z", r"\1", value)]
         items = [
             int(each) if isinstance(each, bool) else each
             for each in (value if isinstance(value, list) else [value])
@@ -149,6 +148,14 @@ def _random_input(name: str) -> Converter:
     return convert
 
 
+def _part_reports(value: Any) -> Any:
+    if not isinstance(value, dict) or not all(isinstance(each, dict) and each for each in value.values()):
+        raise BadValue(
+            "expected what `sim51 run --json` shows, such as { LED = { lit = [true, false, false, false] } }"
+        )
+    return value
+
+
 def _compared(name: str) -> Converter:
     return lambda value: _limit_of(name) and _whole(1, 256)(value)
 
@@ -170,6 +177,7 @@ _EXPECT = _open_table(
         "lcd_matches": _pattern,
         "lcd_shows": list_of(text),
         "glyphs": table({str(number): list_of(lambda row: parse_number(row, 0x1F)) for number in range(8)}),
+        "parts": _part_reports,
         "serial": text,
         "serial_contains": list_of(text),
         "serial_matches": _pattern,

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from sim51.checks.devices import _PLAIN_FACTS
 from sim51.checks.explanations import explanations
 from tests.support import PROGRAMS, ROOT
 
@@ -29,6 +30,8 @@ def test_every_code_in_the_source_is_explained():
     makers = rf'\b(?:{names})\(\s*(?:[\w.()]+,\s*)?"([a-z0-9-]+)"[,)]'
     paths = [*ROOT.glob("asm/*.py"), *ROOT.glob("sim51/**/*.py")]
     used = {code for path in paths for code in re.findall(makers, path.read_text(encoding="utf-8"))}
+    used |= set(re.findall('yield "(.*?)"', (ROOT / "sim51/checks/addresses.py").read_text(encoding="utf-8")))
+    used |= {code for code, _, _ in _PLAIN_FACTS.values()}
     assert len(used) > 70
     assert used - {"error", "warning", "note"} <= set(explanations())
 

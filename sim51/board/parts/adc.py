@@ -35,7 +35,7 @@ class _SpiAdc(Part):
 
     def start(self) -> None:
         self.watch(1 << self._wires["cs"] | 1 << self._wires["sck"])
-        self._expect_reads(1 << self._wires["miso"])
+        self.expect_reads(1 << self._wires["miso"])
 
     def labels(self) -> dict[int, str]:
         return {pin: role.upper() for role, pin in self._wires.items()}

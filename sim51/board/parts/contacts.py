@@ -6,7 +6,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, ClassVar
 
-from sim51.board.part import Part, parse_name
+from sim51.board.part import InsiderPart, Part, parse_name
 from sim51.notation import BadValue, mask_of, parse_choice, parse_pin, parse_pins, parse_seconds
 
 TAP_SECONDS = Fraction(1, 10)  # a key is down this long, and then up as long before the next
@@ -27,7 +27,7 @@ class Switches(Part):
         self.closed = dict.fromkeys(self.labels().values(), False)
 
     def start(self) -> None:
-        self._expect_reads(mask_of(self._switches))
+        self.expect_reads(mask_of(self._switches))
 
     def labels(self) -> dict[int, str]:
         return {pin: f"{self.name}{number}" for number, pin in enumerate(self._switches, 1)}
@@ -89,7 +89,7 @@ class Button(_Played):
         self._pin = pin
 
     def start(self) -> None:
-        self._expect_reads(1 << self._pin)
+        self.expect_reads(1 << self._pin)
 
     def labels(self) -> dict[int, str]:
         return {self._pin: self.name}
@@ -113,7 +113,7 @@ class Button(_Played):
         return self.position or "up"
 
 
-class Keypad(_Played):
+class Keypad(_Played, InsiderPart):
     """A key joins its row to its column, so a low on either shows on both."""
 
     SETTINGS: ClassVar = {

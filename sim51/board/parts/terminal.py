@@ -9,8 +9,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any, ClassVar
 
-from sim51.board.part import Part
-from sim51.chip.chip import Chip
+from sim51.board.part import InsiderPart, Part
 from sim51.chip.uart import REN, RI, RXD, SCON, TXD
 from sim51.notation import BadValue, parse_number, parse_text
 
@@ -31,7 +30,7 @@ def _parse_baud(value: object) -> int:
     return baud
 
 
-class _Line(Part):
+class _Line(InsiderPart):
     def __init__(self, baud: int | None) -> None:
         self._baud = baud
         self.bit_seconds = 0.0
@@ -153,11 +152,6 @@ class Terminal(Part):
 
     def __init__(self, baud: int | None = None) -> None:
         self._screen, self._keyboard = _Screen(baud), _Keyboard(baud)
-
-    def attach(self, chip: Chip) -> None:
-        super().attach(chip)
-        for half in self.pieces():
-            half.attach(chip)
 
     def pieces(self) -> list[Part]:
         return [self._screen, self._keyboard]
