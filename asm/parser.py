@@ -91,7 +91,9 @@ def _lark() -> Lark:
     here = Path(__file__).parent
     grammar = (here / "grammar.lark").read_text(encoding="utf-8")
     tables = str(here / "__pycache__" / "grammar.cache")
-    return Lark(grammar, parser="lalr", start="operands", transformer=_Builder(), cache=tables)
+    # Lark hashes the path as UTF-8, which fails for a name that the locale could not decode.
+    saved = tables if tables.isprintable() else False
+    return Lark(grammar, parser="lalr", start="operands", transformer=_Builder(), cache=saved)
 
 
 @lru_cache(maxsize=1000)

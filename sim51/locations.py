@@ -14,7 +14,7 @@ from sim51.notation import BadValue, parse_number
 SPACE_BYTES = {"ram": 0x100, "sfr": 0x100, "xram": 0x10000, "code": 0x10000, "eeprom": 0x400, "register": 8}
 _PREFIXES = {"d": "ram", "i": "ram", "x": "xram", "c": "code", **{space: space for space in SPACE_BYTES}}
 _ALIASES = {"A": "ACC", "C": "CY"}
-_PARTS = re.compile(r"(?:(\w+):)?\s*([\w?]+)\s*(?:([+-])\s*(\w+))?(?:\.([0-7]))?")
+_PARTS = re.compile(r"(?:(\w+):)?\s*([\w?]+)\s*(?:([+-])\s*(\w+))?(?:\.([0-7])(?:-([0-7]))?)?")
 
 
 class UnknownName(BadValue):
@@ -26,17 +26,14 @@ class Location(NamedTuple):
     address: int = 0
     bit: int | None = None
     width: int = 1  # bytes, low first
+    bits: int = 1  # how many, from `bit` up
 
     @property
     def limit(self) -> int:
         """The largest value that it holds."""
-        return (
-            1
-            if self.bit is not None
-            else 0xFFFF
-            if self.space in ("dptr", "pc")
-            else (1 << 8 * self.width) - 1
-        )
+        if self.bit is not None:
+            return (1 << self.bits) - 1
+        return 0xFFFF if self.space in ("dptr", "pc") else (1 << 8 * self.width) - 1
 
 
 def locate(name: str | int, program: Program, numbers_in: str = "ram") -> Location:
@@ -46,8 +43,10 @@ def locate(name: str | int, program: Program, numbers_in: str = "ram") -> Locati
         raise BadValue(
             f"expected a register, a label or an address such as 60h or xram:100h, not {str(name)!r}"
         )
-    prefix, base, sign, offset, bit = match.groups()
+    prefix, base, sign, offset, bit, last_bit = match.groups()
     location = _base(base, program, _PREFIXES[prefix.lower()] if prefix else numbers_in)
+    if sign == "-" and base[0].isdigit():
+        raise BadValue(f"for several bytes, give the first address, {base}, and a list of values")
     if offset:
         location = location._replace(
             address=location.address + parse_number(offset) * int(f"{sign}{location.width}")
@@ -59,7 +58,9 @@ def locate(name: str | int, program: Program, numbers_in: str = "ram") -> Locati
         raise BadValue(f"{name} is outside {location.space.upper()}.{hint}".removesuffix("."))
     if location.space == "sfr" and location.address < 0x80:
         location = location._replace(space="ram")
-    return location._replace(bit=int(bit)) if bit else location
+    if last_bit and last_bit < bit:
+        raise BadValue(f"write the lower bit first, as in {base}.{last_bit}-{bit}")
+    return location._replace(bit=int(bit), bits=int(last_bit or bit) - int(bit) + 1) if bit else location
 
 
 def code_address(name: str | int, program: Program) -> int:

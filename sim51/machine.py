@@ -77,7 +77,8 @@ class Machine:
         self.stimuli = self.add(Stimuli(self.parts))
 
     def add(self, part: AnyPart) -> AnyPart:
-        for each in [part, *part.pieces()]:
+        pieces: list[Part] = [part, *part.pieces()]
+        for each in pieces:
             each.attach(self.chip)
             each.start()
             self.components.append(each)
@@ -162,9 +163,9 @@ class Machine:
 
     def read(self, place: str | int | Location) -> int:
         """A register, a bit, or a byte by address or label. Reading changes nothing."""
-        space, address, bit, width = self._locate(place)
+        space, address, bit, width, bits = self._locate(place)
         value = sum(self._read(space, address + offset) << 8 * offset for offset in range(width))
-        return value if bit is None else value >> bit & 1
+        return value if bit is None else value >> bit & (1 << bits) - 1
 
     def read_bytes(self, place: str | int | Location, count: int) -> bytes:
         return bytes(self.read_many(self._locate(place)._replace(width=1), count))
@@ -179,11 +180,11 @@ class Machine:
         numbers = [
             parse_number(each + 0 if isinstance(each, int) else each, locations[0].limit) for each in values
         ]
-        for (space, address, bit, width), number in zip(locations, numbers, strict=True):
+        for (space, address, bit, width, bits), number in zip(locations, numbers, strict=True):
             if bit is not None:
                 is_port = space == "sfr" and address in self.chip.bus.ports
                 byte = self.cpu.cells[SFR + address] if is_port else self._read(space, address)
-                number = byte & ~(1 << bit) | number << bit
+                number = byte & ~((1 << bits) - 1 << bit) | number << bit
             for offset, part in enumerate([number] if width == 1 else number.to_bytes(width, "little")):
                 self._write(space, address + offset, part)
 
@@ -208,7 +209,7 @@ class Machine:
         if (
             count < 1
             or first.address + count * first.width > SPACE_BYTES.get(first.space, 1)
-            or (count > 1 and first.limit == 1)
+            or (count > 1 and first.bit is not None)
         ):
             raise BadValue(f"{count} values do not fit there")
         return [first._replace(address=first.address + index * first.width) for index in range(count)]

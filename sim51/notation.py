@@ -50,7 +50,7 @@ def _expected(what: str, value: object) -> BadValue:
 
 def parse_number(value: object, limit: int = 0xFFFF) -> int:
     """96, 60h, 0x60, 1100000b, 0b1100000 or 'A'. A negative number is taken as two's complement."""
-    text = str(value).strip()
+    text = str(value).strip().removeprefix("#")
     for pattern, base in (
         (r"0x([\da-f]+)", 16),
         (r"([\da-f]+)h", 16),

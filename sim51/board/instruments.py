@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import IO
 
 from sim51.board.part import InsiderPart
+from sim51.cpu.clock import NEVER
 from sim51.notation import format_pins, pins_in
 
 MEASURED_EDGES = 512
@@ -15,17 +16,20 @@ MEASURED_EDGES = 512
 class Probe(InsiderPart):
     """Measures one pin, from its latest edges. Times are medians, so a stray pulse does not move them."""
 
-    def __init__(self, pin: int) -> None:
-        self._pin = pin
+    def __init__(self, pin: int, window: range = range(NEVER)) -> None:
+        """Only edges at the times in `window` count."""
+        self._pin, self._window = pin, window
         self.edges: deque[tuple[int, int]] = deque(maxlen=MEASURED_EDGES)  # the time, and the new level
         self.first_edge: int | None = None
+        self.count = 0
 
     def start(self) -> None:
         self.watch(1 << self._pin)
 
     def pins_changed(self, before: int, after: int) -> None:
-        self.first_edge = self.first_edge or self._clock.now
-        self.edges.append((self._clock.now, after >> self._pin & 1))
+        if self._clock.now in self._window:
+            self.first_edge, self.count = self.first_edge or self._clock.now, self.count + 1
+            self.edges.append((self._clock.now, after >> self._pin & 1))
 
     def measure(self) -> dict[str, float | None]:
         """In seconds and hertz, with the duty as a fraction. None where there were too few edges."""
@@ -46,6 +50,28 @@ class Probe(InsiderPart):
             "frequency": 1 / period if period else None,
             "duty": duty,
         }
+
+
+class PinHistory(InsiderPart):
+    """A pin's last few changes. It gives up on a busy pin, since watching one is slow."""
+
+    def __init__(self, pin: int) -> None:
+        self._pin = pin
+        self.changes: deque[tuple[float, int, int]] = deque(maxlen=3)  # seconds, the level, the instruction
+        self.count = 0
+
+    @property
+    def has_given_up(self) -> bool:
+        return self.count >= MEASURED_EDGES
+
+    def start(self) -> None:
+        self.watch(1 << self._pin)
+
+    def pins_changed(self, before: int, after: int) -> None:
+        self.changes.append((self.seconds, after >> self._pin & 1, self._chip.cpu.acting))
+        self.count += 1
+        if self.has_given_up:
+            self.watch(0)
 
 
 class VcdRecorder(InsiderPart):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 
 from asm.isa import ERASED, Instruction
@@ -91,36 +91,30 @@ def callers(machine: Machine) -> tuple[int, ...]:
     return tuple(found)
 
 
-def reachable(code: bytes, routine: int) -> set[int]:
-    """The routine's own instructions, as far as erased flash."""
-    seen, waiting = {routine}, [routine]
+def reachable(
+    code: bytes, start: int, goes_on: Callable[[Instruction], bool] = lambda each: True
+) -> set[int]:
+    """Where it can go from `start`, stepping over calls, as far as erased flash."""
+    seen, waiting = set[int](), [start]
     while waiting:
-        address = waiting.pop()
-        fresh = (
-            set(
-                successors(instruction_at(code, address))
-                if code[address : address + 3] != _ERASED_RUN
-                else ()
-            )
-            - seen
-        )
-        seen |= fresh
-        waiting += fresh
+        instruction = instruction_at(code, address := waiting.pop())
+        if not code.startswith(_ERASED_RUN, address) and goes_on(instruction):
+            fresh = set(successors(instruction)) - seen
+            seen |= fresh
+            waiting += fresh
     return seen
 
 
 def can_return(code: bytes, routine: int) -> bool:
-    """Whether any path reaches a RET without first calling the routine again."""
-    seen, waiting = {routine}, [routine]
-    while waiting:
-        instruction = instruction_at(code, waiting.pop())
-        if instruction.form.mnemonic in ("RET", "RETI", "JMP"):
-            return True
-        if not (is_call(instruction) and instruction.target in seen):
-            fresh = set(successors(instruction)) - seen
-            seen |= fresh
-            waiting += fresh
-    return False
+    """Whether any path reaches a RET without first calling back into the routine."""
+    passed = {routine}
+
+    def goes_on(instruction: Instruction) -> bool:
+        passed.add(instruction.address)
+        return not (is_call(instruction) and instruction.target in passed)
+
+    ends = {routine, *reachable(code, routine, goes_on)}
+    return any(instruction_at(code, address).form.mnemonic in ("RET", "RETI", "JMP") for address in ends)
 
 
 def waiting_loop(machine: Machine) -> list[Instruction]:
@@ -157,14 +151,7 @@ def register_use(code: bytes, address: int, register: str, returns: Sequence[int
 
 
 def circles_without_writing(code: bytes, address: int, register: str) -> bool:
-    seen, waiting = set[int](), [address]
-    while waiting and len(seen) < _MAX_STEPS:
-        instruction = instruction_at(code, waiting.pop())
-        if register not in _registers(instruction)[1]:
-            fresh = set(successors(instruction)) - seen
-            seen |= fresh
-            waiting += fresh
-    return address in seen
+    return address in reachable(code, address, lambda each: register not in _registers(each)[1])
 
 
 def _next_states(instruction: Instruction, stack: tuple[int, ...]) -> Iterator[tuple[int, tuple[int, ...]]]:

@@ -9,6 +9,8 @@ from sim51.cpu.cells import PSW
 from sim51.cpu.facts import Fact
 from sim51.machine import Machine
 
+IF_AN_INPUT = "If it is an input, give it with --set"  # the grader leaves this out
+
 
 class MemoryChecks(Watcher):
     def __init__(self, machine: Machine) -> None:
@@ -42,7 +44,7 @@ class MemoryChecks(Watcher):
             name, hint = f"R{byte & 7}", "Give it a value first. On a real chip it starts as noise."
         else:
             name = hex_literal(byte)
-            hint = f"On a real chip it starts as noise. If it is an input, give it with --set {name}=..."
+            hint = f"On a real chip it starts as noise. {IF_AN_INPUT} {name}=..."
             if origin in readers:
                 hint = f"If you meant the number, write #{name}. {hint}"
             if bits := flow.operands(origin, "bit", "/bit"):

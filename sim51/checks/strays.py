@@ -38,7 +38,7 @@ def _how_to_end(machine: Machine, address: int, ran: list[Instruction]) -> str:
     code, visited = machine.cpu.code, machine.cpu.visited
     for call in (each for each in reversed(ran) if flow.is_call(each)):
         has_returned = call.next_address in visited and call.next_address != call.target
-        if not has_returned and address in flow.reachable(code, call.target or 0):
+        if not has_returned and (address == call.target or address in flow.reachable(code, call.target or 0)):
             return (
                 f"Does the routine that {where(machine.program, call.address, address)} calls lack its RET?"
             )

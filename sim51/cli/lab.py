@@ -31,7 +31,10 @@ def check(lab: Path) -> None:
     from sim51.grade.review import check_lab
 
     tests = check_lab(lab).tests
-    say(f"{lab} is sound: {len(tests)} tests. The solution gets full marks, and an empty program none.")
+    say(
+        f"{lab} is sound: {len(tests)} test{'s' * (len(tests) > 1)}. The solution gets full marks, "
+        "and an empty program none."
+    )
 
 
 @command.command()
@@ -53,6 +56,8 @@ def package(lab: Path, target: str, out: Path | None) -> None:
         pack = packaging.student_copy if target == "students" else packaging.vpl_files
         files = {out / name: content for name, content in pack(lab).items()}
     refuse_to_overwrite(files, [lab, checked.file(checked.settings["solution"])])
+    if target == "students":
+        packaging.refuse_another_labs_folder(out, checked)
     for path, content in files.items():
         write_file(path, content, make_folder=True)
     say(f"Wrote {', '.join(map(str, files))}")

@@ -42,7 +42,7 @@ def parse_condition(text: str, machine: Machine) -> Callable[[], bool]:
         if symbol and symbol.kind in ("number", "code"):
             right = str(symbol.value)
         if re.match(r"[-#\d']", right):
-            number = parse_number(right.lstrip("#"), left.limit)
+            number = parse_number(right, left.limit)
             return lambda: compare(machine.read(left), number)
         other = locate(right, machine.program)
         return lambda: compare(machine.read(left), machine.read(other))
@@ -98,7 +98,7 @@ def parse_watchpoint(text: str, machine: Machine) -> Watchpoint:
         return str(machine.read(location)) if location.limit == 1 else f"{machine.read(location):02X}h"
 
     if location.space == "sfr" and location.address in PORTS:
-        bits = 0xFF if location.bit is None else 1 << location.bit
+        bits = 0xFF if location.bit is None else location.limit << location.bit
         return Watchpoint(text, read, pins=bits << 8 * PORTS.index(location.address))
     is_core = (
         SFR + location.address in (ACC, B, PSW, SP, DPL, DPH) or location.address in machine.chip.bus.readers

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from fnmatch import fnmatchcase
 from pathlib import PurePosixPath, PureWindowsPath
 
@@ -23,8 +23,14 @@ class Ambiguous(NoProgram):
     pass
 
 
+def _matches(name: str, pattern: str) -> bool:
+    """A pattern may start at any folder."""
+    pattern = pattern.lower().replace("\\", "/")
+    return fnmatchcase(name.lower(), pattern) or fnmatchcase(name.lower(), f"*/{pattern}")
+
+
 def choose_sources(
-    files: Mapping[str, bytes], pattern: str | None, handed_out: Collection[str] = ()
+    files: Mapping[str, bytes], patterns: Sequence[str], handed_out: Collection[str] = ()
 ) -> list[str]:
     """Sources come before hex files, which in a Keil project are often stale."""
 
@@ -40,13 +46,8 @@ def choose_sources(
     sources = [name for name in ending(*SOURCE_SUFFIXES) if base(name) not in helpers]
     mains = [name for name in sources if not name.lower().endswith(".c") or _MAIN.search(texts[name])]
     candidates = mains or sources or ending(*HEX_SUFFIXES) or (list(files) if len(files) == 1 else [])
-    if pattern:
-        wanted = [
-            name
-            for name in files
-            if any(fnmatchcase(each, pattern.lower()) for each in (name.lower(), base(name)))
-        ]
-        candidates = [name for name in candidates if name in wanted] or wanted or candidates
+    wanted = [name for name in files if any(_matches(name, pattern) for pattern in patterns)]
+    candidates = [name for name in candidates if name in wanted] or wanted or candidates
     candidates = sorted({files[name]: name for name in reversed(candidates)}.values())  # copies count once
     projects = ending(".uvproj")
     if len(projects) == 1 and len(sources) > 1:
@@ -57,7 +58,11 @@ def choose_sources(
     if not candidates:
         raise NoProgram("The submission has no assembly, C or hex file.")
     if len(candidates) > 1:
-        advice = "Hand in just one." if pattern else "Hand in just one, or set `source` in the lab file."
+        advice = "Hand in just one, or set `source` in the lab file."
+        if patterns:
+            advice = (
+                f"The lab's `source` ({', '.join(patterns)}) matches {'more than one' if wanted else 'none'}."
+            )
         raise Ambiguous(f"It is ambiguous which file to mark: {', '.join(candidates[:8])}. {advice}")
     folder = PurePosixPath(candidates[0]).parent
     beside = [name for name in sources if name not in mains and PurePosixPath(name).parent == folder]

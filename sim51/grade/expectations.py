@@ -5,19 +5,28 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import zip_longest
 from typing import Any
 
-from sim51.grade.schema import parse_share
+from sim51.board.instruments import PinHistory
+from sim51.board.parts.contacts import Switches
+from sim51.board.parts.indicators import Leds
+from sim51.checks.findings import where
+from sim51.cpu.cells import PORTS
 from sim51.locations import locate
 from sim51.machine import Machine
-from sim51.notation import format_hertz, format_seconds, parse_hertz, parse_seconds
+from sim51.notation import BadValue, format_seconds, pin_of_bit
 
-DEFAULT_TOLERANCE = "2%"
 _SERIAL_SHOWN = 300
 
 
-def differences(machine: Machine, expect: Mapping[str, Any], ever_shown: Collection[str]) -> Iterator[str]:
+def differences(
+    machine: Machine,
+    expect: Mapping[str, Any],
+    ever_shown: Collection[str],
+    histories: Mapping[str, PinHistory],
+) -> Iterator[str]:
     rows, serial = machine.rows, machine.serial
     screen = "\n".join(row.rstrip() for row in rows)
     for key, wanted in expect.items():
@@ -32,9 +41,7 @@ def differences(machine: Machine, expect: Mapping[str, Any], ever_shown: Collect
                 for text in wanted:
                     if not (text in "\n".join(rows) if is_now else text in ever_shown):
                         verb = "does not show" if is_now else "never showed"
-                        yield f"The LCD {verb} {text!r}. It ends as:\n" + "\n".join(
-                            _panel(rows, len(rows[0]))
-                        )
+                        yield f"The LCD {verb} {text!r}. It shows:\n" + "\n".join(_panel(rows, len(rows[0])))
             case "lcd_matches":
                 if not re.search(wanted, screen, re.M):
                     yield f"The LCD does not match /{wanted}/:\n" + "\n".join(_panel(rows, len(rows[0])))
@@ -55,7 +62,52 @@ def differences(machine: Machine, expect: Mapping[str, Any], ever_shown: Collect
                 if not re.search(wanted, serial):
                     yield f"The serial output does not match /{wanted}/; it is {_excerpt(serial)}"
             case _:
-                yield from _memory(machine, key, wanted)
+                found = (
+                    _control(machine, key, wanted)
+                    if isinstance(wanted, str)
+                    else _memory(machine, key, wanted)
+                )
+                yield from (text + _story(machine, histories.get(key)) for text in found)
+
+
+def controls(machine: Machine) -> dict[str, bool]:
+    """Whether each LED and switch is on, by upper-case name."""
+    states: dict[str, bool] = {}
+    for part in machine.parts:
+        if isinstance(part, Leds | Switches):
+            each = part.lit() if isinstance(part, Leds) else part.closed.values()
+            states.update(zip(map(str.upper, part.labels().values()), each, strict=True))
+    return states
+
+
+def pin_named(machine: Machine, name: str, wanted: object) -> int | None:
+    """The one pin that an expectation is about, if it is."""
+    if wanted in ("on", "off"):
+        labels = (each for part in machine.parts for each in part.labels().items())
+        return next((pin for pin, label in labels if label.upper() == name.upper()), None)
+    with suppress(BadValue):
+        space, address, bit, _, bits = locate(name, machine.program)
+        if space == "sfr" and bit is not None and bits == 1:
+            return pin_of_bit(address + bit) if address in PORTS else None
+    return None
+
+
+def _control(machine: Machine, name: str, wanted: str) -> Iterator[str]:
+    if (actual := "on" if controls(machine)[name.upper()] else "off") != wanted:
+        yield f"{name}: expected {wanted}, actual {actual}"
+
+
+def _story(machine: Machine, history: PinHistory | None) -> str:
+    if history is None:
+        return ""
+    if history.has_given_up or not history.count:
+        return (
+            "\n  The pin has changed hundreds of times" if history.count else "\n  The pin has never changed"
+        )
+    return "".join(
+        f"\n  It went to {level} at {format_seconds(seconds)}, after {where(machine.program, address)}"
+        for seconds, level, address in history.changes
+    )
 
 
 def _parts(reports: Mapping[str, Any], wanted: Mapping[str, Any]) -> Iterator[str]:
@@ -113,30 +165,3 @@ def _glyphs(machine: Machine, wanted: Mapping[str, list[int]]) -> Iterator[str]:
                 f"  {want:05b}     {got:05b}".replace("0", ".").replace("1", "#") for want, got in pairs
             )
             yield f"Custom character {number} differs:\n  expected  actual\n{picture}"
-
-
-def measurement_differences(measure: Mapping[str, str], found: Mapping[str, float | None]) -> Iterator[str]:
-    tolerance = measure.get("tolerance", DEFAULT_TOLERANCE)
-    for key in (key for key in measure if key not in ("pin", "tolerance")):
-        parse = {"frequency": parse_hertz, "duty": parse_share}.get(key, parse_seconds)
-        wanted, actual = float(parse(measure[key])), found[key]
-        # A duty is a share already, so its tolerance is in points.
-        margin = (
-            parse_seconds(tolerance)
-            if tolerance.endswith("s")
-            else parse_share(tolerance) * (1 if key == "duty" else wanted)
-        )
-        subject = f"The {key}{' time' * (key in ('high', 'low'))}" + (
-            f" on {measure['pin']}" if "pin" in measure else ""
-        )
-        if actual is None:
-            yield f"{subject} cannot be measured, since the pin changes too seldom; expected {measure[key]}"
-        elif abs(actual - wanted) > float(margin) + 1e-12:
-            shown = (
-                f"{actual:.1%}"
-                if key == "duty"
-                else format_hertz(actual)
-                if key == "frequency"
-                else format_seconds(actual)
-            )
-            yield f"{subject}: expected {measure[key]} within {tolerance}, actual {shown}"

@@ -18,6 +18,7 @@ from asm.diagnostics import did_you_mean
 from asm.includes import find_include
 from sim51.board.description import is_built_in
 from sim51.grade import schema
+from sim51.grade.expectations import controls
 from sim51.grade.trial import Trial
 from sim51.machine import DEFAULT_DURATION, Machine
 from sim51.notation import BadValue
@@ -81,6 +82,7 @@ class Lab:
         return [
             {"for": self.settings.get("for", DEFAULT_DURATION), **test, "case": number}
             | {key: test.get(key, {}) | case.get(key, {}) for key in ("set", "expect")}
+            | {"at": [*test.get("at", ()), *case.get("at", ())]}
             for number, case in enumerate(cases)
         ]
 
@@ -150,7 +152,8 @@ def _faults(lab: Lab) -> Iterator[tuple[Keys, str]]:
         )
         names.append(test["name"])
         try:
-            replace(lab.setup(lab.cases(test)[0]), assignments=(), call=None).machine_for(nothing)
+            for case in {str(case["at"]): case for case in lab.cases(test)}.values():
+                replace(lab.setup(case), assignments=(), call=None).machine_for(nothing)
         except BadValue as error:
             yield ["test", index, _KEY_OF_OPTION.get(error.setting, error.setting)], error.reason
 
@@ -173,6 +176,14 @@ def _test_faults(lab: Lab, test: Table, earlier: list[str], board: Machine) -> I
         expect, reports = holder.get("expect", {}), board.part_reports
         if not board.display and any(key.startswith(("lcd", "glyphs")) for key in expect):
             yield ["expect"], "the lab's board has no LCD"
+        for name in (
+            name for name, wanted in expect.items() if wanted in ("on", "off") and name[-1].isdigit()
+        ):
+            if name.upper() not in controls(board):
+                yield (
+                    ["expect", name],
+                    f"the board's LEDs and switches are {', '.join(controls(board)) or 'none'}",
+                )
         known = [f"{name}.{key}" for name in reports for key in reports[name]]
         for wanted in (f"{name}.{key}" for name, keys in expect.get("parts", {}).items() for key in keys):
             if wanted not in known:

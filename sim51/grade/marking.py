@@ -5,11 +5,13 @@ from __future__ import annotations
 import os
 import shutil
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from asm import InputError, Program
+from asm import Diagnostic, InputError, Program
+from asm.diagnostics import printable
+from sim51.checks.memory import IF_AN_INPUT
 from sim51.grade.choosing import Ambiguous, NoProgram, choose_sources
 from sim51.grade.lab import Lab, Table
 from sim51.grade.results import Status, SubmissionResult, TestResult
@@ -52,7 +54,9 @@ def _result(test: Table, status: Status, details: str = "") -> TestResult:
 
 def _mark_in(scratch: Path, lab: Lab, submission: Submission, template: Sequence[str]) -> SubmissionResult:
     own, given = scratch / "own", scratch / "given"
-    names = choose_sources(submission.files, lab.settings.get("source"), [path.name for path in lab.includes])
+    names = choose_sources(
+        submission.files, lab.settings.get("source", ()), [path.name for path in lab.includes]
+    )
     _lay_out(own, submission.files)
     given.mkdir()
     for path in lab.includes:
@@ -104,6 +108,7 @@ def _lay_out(folder: Path, files: Mapping[str, bytes]) -> None:
 
 def mark_program(lab: Lab, program: Program) -> list[TestResult]:
     results: dict[str, TestResult] = {}
+    explained: set[Hashable] = set()
     for test in lab.tests:
         unmet = [results[name] for name in test.get("needs", ()) if results[name].status != "passed"]
         if unmet:
@@ -111,7 +116,7 @@ def mark_program(lab: Lab, program: Program) -> list[TestResult]:
             results[test["name"]] = _result(test, "skipped", f"Skipped until {needed} passes.")
             continue
         try:
-            results[test["name"]] = _mark_test(lab, test, program)
+            results[test["name"]] = _mark_test(lab, test, program, explained)
         except UnknownName as error:
             results[test["name"]] = _result(test, "failed", error.reason[0].upper() + error.reason[1:])
         except Exception as error:
@@ -119,25 +124,40 @@ def mark_program(lab: Lab, program: Program) -> list[TestResult]:
     return list(results.values())
 
 
-def _mark_test(lab: Lab, test: Table, program: Program) -> TestResult:
-    """It passes if every case does. The first that fails is the one shown."""
+def _mark_test(lab: Lab, test: Table, program: Program, explained: set[Hashable]) -> TestResult:
+    """It passes if every case does, or with `any_case` if one does. The first that fails is the one shown."""
+    outcomes = []
     for case in lab.cases(test):
-        setup = lab.setup(case)
-        failures, warnings = Trial(setup, case, program).judge()
-        if failures:
+        trial = Trial(lab.setup(case), case, program)
+        failures, warnings = trial.judge()
+        outcomes.append((case, failures, warnings, trial.first_failure_time))
+        if bool(failures) != test.get("any_case", False):
             break
-    lines = list(failures)
-    if failures and case["set"]:
-        inputs = (
-            f"{name} = {' '.join(f'{value:02X}h' if 0 <= value < 256 else str(value) for value in values)}"
-            for name, values in case["set"].items()
-        )
-        lines.insert(0, f"With {', '.join(inputs)}:")
-    lines += map(str, warnings[:_MESSAGES_SHOWN])
+    case, failures, warnings, time = outcomes[0 if failures and test.get("any_case") else -1]
+    lines = [*_inputs(case), *failures] if failures else []
+    lines += _warning_texts(warnings, set() if test.get("hidden") else explained)
     lines += [f"Hint: {test['hint']}"] if failures and "hint" in test else []
-    result = _result(test, "failed" if failures else "passed", "\n".join(lines))
     return replace(
-        result,
+        _result(test, "failed" if failures else "passed", "\n".join(lines)),
         warnings=tuple(each.code for each in warnings),
-        replay=tuple(setup.flags() if failures else ()),
+        replay=tuple(lab.setup(case).flags() if failures else ()),
+        replay_time=time,
     )
+
+
+def _inputs(case: Table) -> list[str]:
+    inputs = [
+        f"{name} = {' '.join(f'{value:02X}h' if 0 <= value < 256 else str(value) for value in values)}"
+        for name, values in case["set"].items()
+    ]
+    return [f"With {', '.join(inputs)}:"] if inputs else []
+
+
+def _warning_texts(warnings: Sequence[Diagnostic], explained: set[Hashable]) -> Iterator[str]:
+    """One that an earlier test has explained takes a single line."""
+    for each in warnings[:_MESSAGES_SHOWN]:
+        if (each.code, each.place) in explained:
+            yield printable(f"{each.severity}[{each.code}]: {each.message} ({each.place}, as above)")
+        else:
+            explained.add((each.code, each.place))
+            yield str(replace(each, hint=each.hint.partition(IF_AN_INPUT)[0].rstrip()))

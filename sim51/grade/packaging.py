@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 import zipfile
 from collections.abc import Iterator, Mapping
 from importlib import import_module, metadata
@@ -10,13 +11,16 @@ from pathlib import Path
 
 import tomli_w
 
+from asm.diagnostics import Place, input_error
 from sim51.grade.lab import Lab, Table, load_lab
 from sim51.grade.schema import FORMAT
 from sim51.notation import BadValue
+from sim51.tomlfile import TomlFile
 
 _SCRIPTS = Path(__file__).parent / "scripts"
 _OWN_PACKAGES = ("asm", "lcd_periph", "sim51")
 _LIBRARIES = ("intelhex", "lark", "tomli", "voluptuous")  # all pure Python, so a jail with no network will do
+_NUMBER_LIST = re.compile(r"= \[\n((?: +-?\d+,\n)+) *\]")
 _SKIPPED_FOLDERS = {"__pycache__", "programs", "ui", "cli", "tests"}
 
 
@@ -32,6 +36,13 @@ def student_copy(lab_file: Path) -> dict[str, bytes]:
         for test in visible
     ]
     return _lab_files(Lab(lab.path, lab.settings | {"test": tests}))
+
+
+def refuse_another_labs_folder(folder: Path, lab: Lab) -> None:
+    earlier = folder / "lab.toml"
+    if earlier.is_file() and (title := TomlFile(earlier, "bad-lab").data.get("title")) != lab.title:
+        message = f"{earlier} is that of another lab, {title!r}"
+        raise input_error("cannot-write", message, "Choose another folder with --out.", Place(str(earlier)))
 
 
 def gradescope_zip(lab_file: Path) -> bytes:
@@ -63,7 +74,11 @@ def _lab_files(lab: Lab) -> dict[str, bytes]:
     settings |= {key: path.name for key, path in paths.items() if path}
     settings |= {"include": [path.name for path in lab.includes]} if lab.includes else {}
     files = {path.name: path.read_bytes() for path in (*paths.values(), *lab.includes) if path}
-    return files | {"lab.toml": tomli_w.dumps(settings).encode()}
+    return files | {"lab.toml": _NUMBER_LIST.sub(_on_one_line, tomli_w.dumps(settings)).encode()}
+
+
+def _on_one_line(numbers: re.Match[str]) -> str:
+    return f"= [{' '.join(numbers[1].split()).rstrip(',')}]"
 
 
 def _hosted_files(lab: Lab) -> dict[str, bytes]:

@@ -24,6 +24,7 @@ class TestResult:
     details: str = ""
     warnings: tuple[str, ...] = ()  # their codes
     replay: tuple[str, ...] = ()  # the debugger's options for the failing case
+    replay_time: str | None = None  # when it fails, if before the end
 
     @property
     def score(self) -> float:
@@ -31,6 +32,9 @@ class TestResult:
 
     def message(self, files: Sequence[str]) -> str:
         command = f"\nTo step through this case:\n  {command_line(['sim51', 'debug', *files, *self.replay])}"
+        command += f"\n  and in it, to reach the failure, type :for {self.replay_time}" * bool(
+            self.replay_time
+        )
         return self.details + command * bool(self.replay)
 
 

@@ -22,7 +22,9 @@ from sim51.tomlfile import Converter, checked, flag, format_version, list_of, ta
 
 FORMAT = 1
 _NO_PROGRAM = Program("", IntelHex())
-_NUMBER = re.compile(r"-?\d+|(\d[\da-f]*|[a-f][\da-f])h|0x[\da-f]+|[01]+b", re.I)
+_NUMBER = r"\s*(-?\d+|(\d[\da-f]*|[a-f][\da-f])h|0x[\da-f]+|[01]+b)\s*"
+_NUMBERS = re.compile(f"{_NUMBER}(,{_NUMBER})*", re.I)
+_LEVELS = {"low": 0, "high": 1}
 _LARGEST = 0xFFFFFFFF
 
 
@@ -86,7 +88,11 @@ def _values(name: str) -> Converter:
 
     def convert(value: Any) -> list[int]:
         limit = _limit_of(name)
-        if isinstance(value, str) and not _NUMBER.fullmatch(value):
+        if isinstance(value, str) and limit == 1:
+            value = _LEVELS.get(value.lower(), value)
+        elif isinstance(value, str) and _NUMBERS.fullmatch(value):
+            value = value.split(",")
+        elif isinstance(value, str):
             value = [ord(character) for character in re.sub(r"\A'(.+)'\Z", r"\1", value)]
         items = [
             int(each) if isinstance(each, bool) else each
@@ -100,6 +106,14 @@ def _values(name: str) -> Converter:
         ]
 
     return convert
+
+
+def _expected(name: str) -> Converter:
+    """As `_values`, or for one of the board's LEDs and switches, on or off."""
+    is_control = re.fullmatch(r"[A-Za-z]+\d+", name) and _limit_of(name) == _LARGEST
+    return lambda value: (
+        value.lower() if is_control and str(value).lower() in ("on", "off") else _values(name)(value)
+    )
 
 
 def _open_table(fields: dict[str, Converter], other: Callable[[str], Converter]) -> Converter:
@@ -182,26 +196,32 @@ _EXPECT = _open_table(
         "serial_contains": list_of(text),
         "serial_matches": _pattern,
     },
-    _values,
+    _expected,
 )
 _MEASURES = {
     **dict.fromkeys(("period", "high", "low", "delay"), _TIME),
     "frequency": _as_written(parse_hertz),
+    "duty": _as_written(parse_share),
+    "edges": _whole(0, 10**9),
 }
-_MEASURES["duty"] = _as_written(parse_share)
 
 
 def _measure(value: Any) -> Any:
-    measure = table({"pin": _as_written(parse_pin), **_MEASURES, "tolerance": _as_written(_tolerance)})(value)
+    where_and_when = {"pin": _as_written(parse_pin), "from": _TIME, "to": _TIME}
+    measure = table({**where_and_when, **_MEASURES, "tolerance": _as_written(_tolerance)})(value)
+    if "to" in measure and parse_seconds(measure["to"]) <= parse_seconds(measure.get("from", 0)):
+        raise BadValue("`to` must come after `from`")
     wanted = measure.keys() & _MEASURES.keys()
     if not wanted or ("pin" not in measure and wanted != {"delay"}):
         raise BadValue(f"expected a pin, and one or more of {', '.join(_MEASURES)}")
-    if measure.get("tolerance", "").endswith("s") and wanted & {"frequency", "duty"}:
-        raise BadValue("for a frequency or a duty, the tolerance is a percentage")
+    if measure.get("tolerance", "").endswith("s") and wanted & {"frequency", "duty", "edges"}:
+        raise BadValue("for a frequency, a duty or edges, the tolerance is a percentage")
     return measure
 
 
 def _moment(value: Any) -> Any:
+    if isinstance(value, dict) and "measure" in value:
+        raise BadValue("measure goes in the test itself, with `from` and `to` for its times")
     moment = _open_table({"time": _TIME, "expect": _EXPECT}, lambda key: lambda each: each)(value)
     if "time" not in moment:
         raise BadValue('expected a time, such as time = "500ms"')
@@ -221,7 +241,8 @@ _TEST = {
     "at": list_of(_moment),
     "serial_in": text,
     "expect": _EXPECT,
-    "cases": list_of(table({"set": _SET, "expect": _EXPECT})),
+    "cases": list_of(table({"set": _SET, "at": list_of(_moment), "expect": _EXPECT})),
+    "any_case": flag,
     "random": _open_table({}, _random_input),
     "trials": _whole(1, 1000),
     "compare": _open_table({"lcd": flag, "serial": flag}, _compared),
@@ -245,6 +266,7 @@ CHECKING_KEYS = frozenset(_TEST) - {
     "serial_in",
     "random",
     "trials",
+    "any_case",
 }
 
 LAB = table(
@@ -260,7 +282,7 @@ LAB = table(
         "timing": lambda value: parse_choice(value, TIMINGS),
         "solution": text,
         "template": text,
-        "source": text,
+        "source": list_of(text),
         "include": list_of(text),
         "seed": _whole(0, 10**9),
         "for": _TIME,

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from itertools import islice
 from typing import Any
 
 from asm import Diagnostic, Program
 from asm.disassembler import format_instruction
 from lcd_periph import Transfer
-from sim51.board.instruments import Probe
+from sim51.board.instruments import PinHistory
 from sim51.checks import flow
-from sim51.checks.detection import detect_board
 from sim51.checks.findings import where
 from sim51.cpu.cells import STACK_PEAK
-from sim51.grade.expectations import differences, measurement_differences
+from sim51.grade.expectations import differences, pin_named
+from sim51.grade.measuring import Measure
 from sim51.locations import code_address, locate
 from sim51.machine import RETURN_ADDRESS
-from sim51.notation import BadValue, format_seconds, parse_pin
+from sim51.notation import BadValue, format_seconds
 from sim51.setups import Setup
 
 
@@ -28,18 +29,21 @@ class Trial:
         machine = self.machine
         self._stops = [RETURN_ADDRESS, *([code_address(case["until"], program)] if "until" in case else [])]
         self._began = machine.clock.now, machine.cycles
-        self._probes = {
-            each["pin"]: machine.add(Probe(parse_pin(each["pin"])))
-            for each in case.get("measure", ())
-            if "pin" in each
-        }
+        self._measures = [Measure(machine, each) for each in case.get("measure", ())]
         self._kept = self._preserved()
         self._timed = [(each["time"], each["expect"]) for each in case.get("at", ()) if "expect" in each]
         expectations = [case["expect"], *(expect for _, expect in self._timed)]
         self._awaited = {text for expect in expectations for text in expect.get("lcd_shows", ())}
         self._shown: set[str] = set()
+        pins = {
+            name: pin_named(machine, name, each) for expect in expectations for name, each in expect.items()
+        }
+        self._histories = {
+            name: machine.add(PinHistory(pin)) for name, pin in pins.items() if pin is not None
+        }
         if machine.display and self._awaited:
             machine.display.listen(self._look)
+        self.first_failure_time: str | None = None
         self.failures = list(self._run())
 
     def _preserved(self) -> dict[str, int]:
@@ -57,7 +61,9 @@ class Trial:
         for time, expect in sorted(self._timed, key=lambda each: machine.clocks(each[0])):
             if machine.stop in (None, "time"):
                 machine.run_to(machine.clocks(time), self._stops, halts=False)
-            yield from (f"At {time}: {text}" for text in differences(machine, expect, self._shown))
+            for text in differences(machine, expect, self._shown, self._histories):
+                self.first_failure_time = self.first_failure_time or time
+                yield f"At {time}: {text}"
         if machine.stop in (None, "time"):
             machine.run_to(self._began[0] + machine.clocks(self.case["for"]), self._stops)
         if machine.pc == RETURN_ADDRESS:
@@ -92,8 +98,8 @@ class Trial:
             return [*self.failures, reason], warnings
         failures = [
             *self.failures,
-            *differences(machine, case["expect"], self._shown),
-            *self._measurements(),
+            *differences(machine, case["expect"], self._shown, self._histories),
+            *(text for each in self._measures for text in each.differences()),
             *self._rules(),
         ]
         if "forbid" in case:  # a comment may silence a warning, but cannot get round the test
@@ -106,29 +112,21 @@ class Trial:
 
     def _likely_causes(self) -> Iterator[str]:
         machine, case = self.machine, self.case
-        if machine.stop == "time" and "measure" not in case and "at" not in case:
+        if machine.stop == "time" and "measure" not in case and not case["at"]:
             place = where(machine.program, machine.pc)
             yield f"The program was still running, at {place}, when its {case['for']} ended"
-        expects_text = any(key.startswith("lcd") for key in case["expect"])
-        if expects_text and machine.display and not "".join(machine.rows).strip():
-            found, own = detect_board(machine.program), machine.display.wiring
-            if found and found.lcd and (found.lcd.data, found.lcd.e) != (own.data, own.e):
-                yield f"The program seems to be for an LCD with {found.lcd}, but this lab's has {own}"
         for name, values in case["set"].items():
             location = locate(name, machine.program)
             is_kept = machine.read_many(location, len(values)) == [each & location.limit for each in values]
             if location.space in ("ram", "xram") and name not in case["expect"] and not is_kept:
-                yield f"The program changed its input at {name}. Are your own test values still in it?"
-
-    def _measurements(self) -> Iterator[str]:
-        machine = self.machine
-        for measure in self.case.get("measure", ()):
-            probe = self._probes.get(measure.get("pin"))
-            end = probe.first_edge if probe else machine.clock.now
-            delay = None if end is None else (end - self._began[0]) / machine.chip.hertz
-            yield from measurement_differences(
-                measure, {**(probe.measure() if probe else {}), "delay": delay}
-            )
+                places = {
+                    ("direct", location.address + offset)
+                    for offset in range(len(values))
+                    if location.space == "ram"
+                }
+                writes = (each for each in flow.executed(machine) if flow.destination(each) in places)
+                at = "".join(f", at {where(machine.program, each.address)}" for each in islice(writes, 1))
+                yield f"The program changed its input at {name}{at}. Are your own test values still in it?"
 
     def _rules(self) -> Iterator[str]:
         machine, case, cpu = self.machine, self.case, self.machine.cpu

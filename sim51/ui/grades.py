@@ -96,7 +96,7 @@ def _print(console: Console, lab: Lab, results: Spool, out: Path | None) -> None
         console.print(_table(lab, page))
     is_class = summary.marked + len(summary.doubtful) > 1
     if is_class:
-        for number, test in enumerate(lab.tests, 1):
+        for number, test in enumerate(lab.tests if summary.marked else (), 1):
             say(
                 console,
                 f"{number:>3}  {test['name']}: {summary.passes[test['name']]} of {summary.marked} passed",
@@ -119,7 +119,7 @@ def _table(lab: Lab, results: Sequence[SubmissionResult]) -> Table:
         table.add_row(
             Text(printable(result.name)),
             f"{'?' if result.needs_attention else f'{result.score:g}'}/{result.max_score:g}",
-            *(Text(*_CELLS[test.status]) for test in result.tests),
+            *(Text("?") if result.is_ambiguous else Text(*_CELLS[test.status]) for test in result.tests),
             Text(printable(result.note), "yellow"),
         )
     return table

@@ -302,3 +302,21 @@ def test_feedback_from_an_earlier_run_is_kept_and_pointed_out(cli):
     assert cli("grade", LAB, "a.asm", "--out", "out").err == ""
     assert "not from this run: a.txt" in cli("grade", LAB, "b.asm", "--out", "out").err
     assert Path("out/feedback/a.txt").exists()
+
+
+def test_any_of_several_patterns_may_choose_the_source(tmp_path):
+    lay_out({"lab.toml": "source = ['*q2*', 'Part B/*']\n[[test]]\nname = 't'\nmax_code = 999"}, tmp_path)
+    names = {"a": ("q1.asm", "q2.asm"), "b": ("L/Part A/x.asm", "L/Part B/x.asm"), "c": ("x.asm", "y.asm")}
+    files = {
+        f"{who}/{name}": text for who in names for name, text in zip(names[who], (WRONG, GOOD), strict=True)
+    }
+    a, b, c = graded(tmp_path, files, tmp_path / "lab.toml")
+    assert (a.files, b.files, "matches none" in c.problem) == (("q2.asm",), ("L/Part B/x.asm",), True)
+
+
+def test_packaging_does_not_replace_another_labs_copy(cli):
+    assert [cli("lab", "package", lab).status for lab in (LAB, LAB, PROGRAMS / "labs/greeting/lab.toml")] == [
+        0,
+        0,
+        1,
+    ]

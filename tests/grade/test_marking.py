@@ -15,6 +15,7 @@ ADDITION = LABS / "addition/lab.toml"
 UART = "MOV TMOD,#20h | MOV TH1,#-13 | MOV TL1,#-1 | MOV SCON,#50h | SETB TR1"
 HELLO = (PROGRAMS / "hello.asm").read_text()
 WAVE = "L: CPL P1.4 | MOV R2,#248 | DJNZ R2,$ | SJMP L"
+TWO_NOTES = f"MOV R3,#20 | {WAVE.replace('SJMP', 'DJNZ R3,')} | M: CPL P1.4 | DJNZ R2,$ | SJMP M"
 ECHO = f"{UART} | JNB RI,$ | MOV SBUF,SBUF | SJMP $"
 
 
@@ -59,6 +60,39 @@ def marked(tmp_path, test, source, top=""):
             "LED lit: expected [true",
         ),
         ("set = { 30h = \"'12'\" }\nexpect = { 31h = @ }", 50, 2, "SJMP $", "actual 32h"),
+        (
+            "expect = { LED1 = @ }",
+            '"off"',
+            '"ON"',
+            "NOP | CLR P1.4 | SJMP $",
+            "actual off\n  It went to 0 at 1 µs, after line 2",
+        ),
+        ("expect = { 'p1.0' = @ }", '"high"', '"low"', "SJMP $", "The pin has never changed"),
+        ("expect = { 'P1.4-7' = @ }", 5, 6, "MOV P1,#5Fh | SJMP $", "expected 06h, actual 05h"),
+        ("set = { 60h = '12h, 34h' }\nexpect = { 61h = @ }", 0x34, 0x32, "SJMP $", "actual 34h"),
+        (
+            "for = '20ms'\nmeasure = { pin = 'P1.4', from = '1ms', to = '6ms', edges = @ }",
+            20,
+            0,
+            WAVE,
+            "from 1ms to 6ms",
+        ),
+        (
+            "for = '90ms'\nmeasure = { pin = 'P1.4', period = '502us', to = @ }",
+            "'4ms'",
+            "'80ms'",
+            TWO_NOTES,
+            "the median from",
+        ),
+        (
+            "any_case = true\ncases = [{ at = { time = 0, SW1 = 'on' }, expect = { C = 1 } }, "
+            "{ expect = { C = @ } }]",
+            1,
+            0,
+            "NOP | MOV C,P1.0 | SJMP $",
+            "C: expected 1",
+        ),
+        ("at = { time = '1ms', expect = { A = @ } }", 0, 1, "SJMP $", "At 1ms"),
         ("expect = { lcd_contains = @ }", '"O W"', '"OW"', HELLO, "does not show"),
         ("expect = { lcd_matches = @ }", '"^H.*D$"', '"^W"', HELLO, "does not match"),
         ("expect = { lcd_shows = @ }", '"HEL "', '"HELP"', HELLO, "never showed"),
@@ -215,3 +249,13 @@ def test_grading_says_when_the_solution_itself_fails(cli):
     cli("lab", "new", ".")
     Path("lab.toml").write_text(ADDITION.read_text().replace("0x77", "0x78"))
     assert "own solution fails" in cli("grade", "lab.toml", "template.asm").err
+
+
+def test_a_warning_is_explained_once_and_a_changed_input_has_its_line(tmp_path):
+    test = "[[test]]\nname = '{}'\nset = {{ 60h = 1 }}\nexpect = {{ A = 1 }}\n"
+    (tmp_path / "lab.toml").write_text(test.format("a") + test.format("b"))
+    (tmp_path / "a.asm").write_text("NOP\nMOV 60h,#0\nMOV A,60h\nMOV B,50h\nMUL AB\nSJMP $")
+    text = feedback_text("", grade(tmp_path / "lab.toml", tmp_path / "a.asm")[0])
+    assert [
+        text.count(words) for words in ("[unwritten-memory]", "as noise", "give it with", "at 60h, at line 2")
+    ] == [2, 1, 0, 2]
