@@ -13,7 +13,7 @@ import asm
 from asm import Diagnostic, Place, Program
 from asm.diagnostics import input_error
 from sim51.keil_c.debug_info import read_items, read_symbols
-from sim51.keil_c.errors import compiler_errors, linker_errors
+from sim51.keil_c.errors import compiler_errors, endless_loops, linker_errors
 from sim51.keil_c.gathering import RUNTIME, Gathered
 from sim51.keil_c.handlers import Handlers
 from sim51.keil_c.sdcc import Outcome, run_sdcc
@@ -61,13 +61,20 @@ def compile_c(
                 break
         if not linked.succeeded:
             raise linker_errors(gathered, linked.messages)
-        image, cdb = (
-            asm.load_hex(scratch / "program.ihx").image,
-            (scratch / "program.cdb").read_text(errors="replace"),
-        )
-    items = list(read_items(cdb, image, gathered.place))
+        image = asm.load_hex(scratch / "program.ihx").image
+        cdb = (scratch / "program.cdb").read_text(encoding="latin-1")
+        listings = "".join((scratch / f"{name}.rst").read_text(encoding="latin-1") for name in modules)
+    items = list(read_items(cdb, listings, image, gathered.place))
     note = replace(_TIMING_NOTE, place=Place(str(paths[0])))
-    return Program(str(paths[0]), image, read_symbols(cdb), items, gathered.texts, [note], is_compiled=True)
+    return Program(
+        str(paths[0]),
+        image,
+        read_symbols(cdb, listings),
+        items,
+        gathered.texts,
+        [*endless_loops(gathered, linked.messages), note],
+        is_compiled=True,
+    )
 
 
 def _preprocess(gathered: Gathered, text: str) -> Unit:
@@ -113,12 +120,16 @@ def _write_modules(gathered: Gathered, units: list[Unit], handlers: Handlers) ->
 
 
 def _link(gathered: Gathered, modules: Mapping[str, list[str]], model: str, handlers: Handlers) -> Outcome:
+    """The messages are the compiler's, and then the linker's."""
+    messages = ""
     for name, own in modules.items():
         options = *_LANGUAGE, *_LINKING, model, *handlers.compiler_options, *own
         outcome = run_sdcc(gathered.scratch, *options, "-c", f"{name}.c")
         if not outcome.succeeded:
             raise compiler_errors(gathered, outcome.messages)
+        messages += outcome.messages
     objects = (f"{name}.rel" for name in modules)
-    return run_sdcc(
+    linked = run_sdcc(
         gathered.scratch, *_LINKING, model, *handlers.linker_options, *objects, "-o", "program.ihx"
     )
+    return Outcome(True, messages + linked.messages) if linked.succeeded else linked

@@ -1,4 +1,4 @@
-"""Reads lines and global variables from SDCC's .cdb file."""
+"""Reads lines and global variables from SDCC's debug output."""
 
 from __future__ import annotations
 
@@ -11,8 +11,11 @@ from intelhex import IntelHex
 from asm import Place, Symbol
 from asm.program import Item
 
-_LINE = re.compile(r"^L:C\$([^$]+)\$(\d+)\$[^:]*:([0-9A-F]+)$", re.M)
+_MARK_OR_CODE = re.compile(
+    r"\sC\$([^$]+)\$(\d+)\$\S+ ==\.|^ +([0-9A-F]{4,8}) [0-9A-F]{2}[ 0-9A-F]*\[\d+\]", re.M
+)
 _FUNCTION_END = re.compile(r"^L:X[^:]*:([0-9A-F]+)$", re.M)
+_LABEL = re.compile(r"^ +([0-9A-F]{4,8}) +\d+ _(\w+)::?$", re.M)
 _ADDRESS = re.compile(r"^L:((?:G|F\w+)\$\w+)\$[^:]*:([0-9A-F]+)$", re.M)
 _SYMBOL = re.compile(r"^S:((?:G|F(?!stdio)\w+)\$(\w+))\$[^(]*\(\{(\d+)\}([^:]*):([SU])\),([A-Z])", re.M)
 _KINDS = {"C": "code", "D": "code", "E": "idata", "G": "idata", "F": "xdata", "H": "bit", "J": "bit"}
@@ -28,18 +31,29 @@ _TYPES = {
 }
 
 
-def read_items(cdb: str, image: IntelHex, place_of: Callable[[str, int], Place | None]) -> Iterator[Item]:
+def read_items(
+    cdb: str, listings: str, image: IntelHex, place_of: Callable[[str, int], Place | None]
+) -> Iterator[Item]:
+    """The .cdb keeps one address for a line within a block, so the starts come from the listings."""
     starts: dict[int, Place | None] = {int(end, 16) + 1: None for end in _FUNCTION_END.findall(cdb)}
-    starts |= {int(address, 16): place_of(file, int(line)) for file, line, address in _LINE.findall(cdb)}
+    marked = None
+    for file, line, address in _MARK_OR_CODE.findall(listings):
+        if file:
+            marked = file, int(line)
+        elif marked:
+            starts[int(address, 16)], marked = place_of(*marked), None
     for start, end in pairwise(sorted(starts)):
         if place := starts[start]:
             yield Item(start, bytes(image.tobinarray(start, end - 1)), place, True)
 
 
-def read_symbols(cdb: str) -> dict[str, Symbol]:
+def read_symbols(cdb: str, listings: str) -> dict[str, Symbol]:
     addresses = {key: int(address, 16) for key, address in _ADDRESS.findall(cdb)}
+    labels = {name: int(address, 16) for address, name in _LABEL.findall(listings)}
     symbols: dict[str, Symbol] = {}
     for key, name, size, chain, sign, space in _SYMBOL.findall(cdb):
+        if space == "H" and name in labels:  # the .cdb has no address for a bit
+            addresses[key] = labels[name]
         if key not in addresses or space not in _KINDS:
             continue
         *declarators, base = chain.split(",")

@@ -6,11 +6,37 @@ import re
 from pathlib import PureWindowsPath
 
 from asm import Diagnostic, InputError, Place
-from asm.diagnostics import input_error
+from asm.diagnostics import did_you_mean, input_error
 from sim51.keil_c.gathering import Gathered
 
 _MESSAGE = re.compile(r"^(.+?):(\d+):(?:\d+:)? *(?:fatal )?(?:error(?: \d+)?|(syntax error)): *(.*)$", re.M)
+_ALWAYS_TRUE = re.compile(r"^(.+?):(\d+): warning 94: comparison is always true", re.M)
+_DEFINITION = re.compile(r"\b(?:void|char|int|long|float|bit)[\s*]+(\w+)\s*\(")
+_HABITS = (
+    (r"\bP([0-4])\.([0-7])", r"In C a pin is P\1_\2, or an sbit."),
+    (r"(?i)\b0?(\d[\da-f]*|(?<=0)[\da-f]+)h\b", r"In C, hexadecimal is written 0x\1."),
+    (r'\(\s*"([^"])"\s*\)', r"One character goes in single quotes: '\1'."),
+)
 _ERRORS_SHOWN = 20
+
+
+def _hint(place: Place | None, is_syntax: bool) -> str:
+    line = place.text.partition("//")[0] if place else ""
+    otherwise = "Is a ; or a bracket missing just before it?" if is_syntax else ""
+    return next(
+        (match.expand(hint) for pattern, hint in _HABITS if (match := re.search(pattern, line))), otherwise
+    )
+
+
+def endless_loops(gathered: Gathered, messages: str) -> list[Diagnostic]:
+    places = dict.fromkeys(gathered.place(file, int(line)) for file, line in _ALWAYS_TRUE.findall(messages))
+    message = "this loop's condition is always true, for every value that its type can hold"
+    hint = "A char counts to 127, or unsigned to 255, and an unsigned number is never below 0. Use an int."
+    return [
+        Diagnostic("loop-never-ends", "warning", message, hint, place)
+        for place in places
+        if place and re.search(r"\b(for|while)\b[^&|]*$", place.text)
+    ]
 
 
 def compiler_errors(gathered: Gathered, messages: str) -> InputError:
@@ -18,7 +44,14 @@ def compiler_errors(gathered: Gathered, messages: str) -> InputError:
     for file, line, is_syntax, text in _MESSAGE.findall(messages):
         place = gathered.place(file, int(line))
         undeclared = re.search(rf"{re.escape(file)}:{line}: warning 112: function ('\w+')", messages)
-        text = f"there is no function {undeclared[1]} declared before this line" if undeclared else text
+        hint = _hint(place, bool(is_syntax))
+        if undeclared:
+            text = f"there is no function {undeclared[1]} declared before this line"
+            functions = {name for each in gathered.texts.values() for name in _DEFINITION.findall(each)}
+            name = undeclared[1].strip("'")
+            hint = (
+                "Move it, or a prototype, above here." if name in functions else did_you_mean(name, functions)
+            )
         missing = gathered.missing.get(PureWindowsPath(text.partition(":")[0]).name)
         if missing:
             message, hint = (
@@ -28,16 +61,10 @@ def compiler_errors(gathered: Gathered, messages: str) -> InputError:
             errors.setdefault(place, Diagnostic("include-not-found", "error", message, hint, place))
         elif is_syntax:
             message = "syntax error at " + re.sub(r"token -> | ; column \d+|(?<=')__", "", text)
-            is_dotted_pin = place and re.search(r"\bP[0-4]\.[0-7]", place.text)
-            hint = (
-                "In C a pin is P1_0, or an sbit."
-                if is_dotted_pin
-                else "Is a ; or a bracket missing just before it?"
-            )
             errors.setdefault(place, Diagnostic("c-error", "error", message, hint, place))
             break  # what follows a syntax error is seldom real
         else:
-            errors.setdefault(place, Diagnostic("c-error", "error", text.strip(), place=place))
+            errors.setdefault(place, Diagnostic("c-error", "error", text.strip(), hint, place))
     located = [error for place, error in errors.items() if place] or list(errors.values())
     if not located:
         last = " ".join(messages.split()[-40:]) or "it ran out of memory or crashed"

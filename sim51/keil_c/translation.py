@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from sim51.keil_c import leniency
 from sim51.keil_c.delays import keep_delay_loops
 from sim51.keil_c.handlers import Handlers
+from sim51.keil_c.pins import keep_keils_meaning
 from sim51.keil_c.tokens import TYPE_WORDS, Unit, Untranslatable, integer
 
 _RENAMED = {name: f"__{name}" for name in ("bit", "code", "data", "idata", "pdata", "xdata", "reentrant")}
@@ -19,6 +20,7 @@ _PRELUDE = "struct __sim51_bits { unsigned char b0:1, b1:1, b2:1, b3:1, b4:1, b5
 def translate(unit: Unit, handlers: Handlers) -> str:
     _rename(unit, _special_registers(unit))
     leniency.make_strict(unit)
+    keep_keils_meaning(unit)
     handlers.mark(unit)
     _absolute_addresses(unit)
     keep_delay_loops(unit)

@@ -68,9 +68,16 @@ def test_handlers_with_bare_prototypes_in_other_files_and_plain_flags(tmp_path):
             while (!done); while (ticks < 300); EA = 0; while (1); }
         void first(void) interrupt 1 using 2 { done = 1; }"""
     machine = ran(
-        tmp_path, main, **{"other.c": "unsigned int ticks;\nvoid second() interrupt 3 { ticks++; }"}
+        tmp_path,
+        main,
+        **{"other.c": "bit spare; unsigned int ticks;\nvoid second() interrupt 3 { ticks++; }"},
     )
-    assert (machine.stop, machine.read("ticks"), warnings(machine)) == ("halted", 300, [])
+    assert (
+        machine.stop,
+        machine.read("ticks"),
+        [machine.read(bit) for bit in ("done", "spare")],
+        warnings(machine),
+    ) == ("halted", 300, [1, 0], [])
 
 
 def test_stdio_is_keils(tmp_path):
@@ -276,3 +283,59 @@ def test_the_compiler_is_stopped_at_its_memory_limit(has_ulimit, tmp_path, monke
     doubling = "".join(f"#define M{n + 1}(x) M{n}(M{n}(x))\n" for n in range(8))
     with pytest.raises(InputError, match=r"memory|more than 60 MB"):
         ran(tmp_path, f"#define M0(x) x + x\n{doubling}void main(void) {{ M8(1); }}")
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("void main(void) { unsigned char j;\n for (j = 0; j < 382; j++); while (1); }", "loop-never-ends"),
+        (
+            "void tick(void) interrupt 0 { P1++; }\nvoid main(void) { ET0 = EA = TR0 = 1; while (1); }",
+            "no-handler",
+        ),
+        (
+            "void tick(void) interrupt 3 { P1++; }\nvoid main(void) { ET0 = EA = TR0 = 1; while (1); }",
+            "no-handler",
+        ),
+    ],
+)
+def test_classic_mistakes_are_named(text, code, tmp_path):
+    first = warnings(ran(tmp_path, text, "20ms"))[0]
+    assert (first.code, first.line) == (code, 3)
+
+
+@pytest.mark.parametrize(
+    ("call", "hint"),
+    [("send(0C0h)", "0xC0"), ('send("T")', "'T'"), ("Send(1)", "Did you mean send?"), ("send(P1.0)", "P1_0")],
+)
+def test_habits_from_assembly_get_a_hint(call, hint, tmp_path):
+    with pytest.raises(InputError) as caught:
+        ran(tmp_path, f"void send(char c) {{ P2 = c; }}\nvoid main(void) {{ {call}; }}")
+    assert hint in caught.value.diagnostics[0].hint
+
+
+def test_a_tilde_turns_a_bit_over_and_still_complements_a_byte(tmp_path):
+    text = """sbit OUT = P1^4; bit one, other = 1;
+        unsigned char bdata flags; sbit low = flags^0; unsigned char x, y;
+        void flip(unsigned char one) { y = ~one; }
+        void main(void) { bit one = 1; OUT = ~OUT; P1_5 = ~(P1_5); other = ~other; low = ~low; low = ~low;
+            while (~one); flip(1); x = ~flags; while (1); }"""
+    machine = ran(tmp_path, text)
+    assert [machine.read(name) for name in ("P1", "other", "flags", "x", "y")] == [0xCF, 0, 0, 0xFF, 0xFE]
+
+
+@pytest.mark.parametrize(
+    "statement",
+    ["P1_1 = P1_0 = 1", "P3 = P1 = 0xFF", "P1 = P1 & 0xFF", "P1 |= 0", "P1 = P1 | x", "P1 = P1 & ~x"],
+)
+def test_a_pin_that_is_held_low_does_not_get_into_a_latch(statement, tmp_path):
+    text = HEADER + f"unsigned char x; void main(void) {{ {statement}; while (1); }}"
+    machine = Machine(load_program(written(tmp_path, {"main.c": text})))
+    machine.at(0, "SW1", "on")
+    machine.run()
+    assert [machine.ports[port]["latch"] for port in ("P1", "P3")] == [0xFF, 0xFF]
+
+
+def test_exp_of_a_large_negative_number_is_0(tmp_path):
+    text = "#include <math.h>\nint y = 103, z; void main(void) { z = 100 / (1 + exp(-y)); while (1); }"
+    assert ran(tmp_path, text).read("z") == 100

@@ -15,7 +15,9 @@ long labs(long number);
 #define sinh(...) sinhf(__VA_ARGS__)
 #define cosh(...) coshf(__VA_ARGS__)
 #define tanh(...) tanhf(__VA_ARGS__)
-#define exp(...) expf(__VA_ARGS__)
+/* SDCC's own gives a huge number where the result is too small to hold. */
+static inline float sim51_exp(float power) { return power < -87 ? 0 : expf(power); }
+#define exp(...) sim51_exp(__VA_ARGS__)
 #define log(...) logf(__VA_ARGS__)
 #define log10(...) log10f(__VA_ARGS__)
 #define pow(...) powf(__VA_ARGS__)

@@ -1,0 +1,62 @@
+"""Gives bits and ports the meaning that Keil's code gives them, where standard C has another."""
+
+from __future__ import annotations
+
+import re
+
+from sim51.keil_c.tokens import TYPE_WORDS, Unit, integer
+
+_REGISTER_KINDS = ("sfr", "sbit")
+_BEFORE_A_STATEMENT = (";", "{", "}", ")", "else", "do", ":")
+_CHANGES_NOTHING = {"&": 0xFF, "|": 0, "^": 0}
+
+
+def keep_keils_meaning(unit: Unit) -> None:
+    kinds: dict[str, str] = {}  # each name's type, by its latest declaration
+    declaring, depth = "", 0
+    for index, word in enumerate(unit.words[: len(unit.code)]):
+        before = unit.words[index - 1]
+        depth += (word == "(") - (word == ")")
+        if word in TYPE_WORDS - {"*"} or word in _REGISTER_KINDS:
+            declaring, depth = word, 0
+        elif word in (";", "{") or depth < 0:
+            declaring, depth = "", 0
+        elif word == "~":
+            _complement(unit, index, kinds)
+        elif (
+            declaring and depth == 0 and word.isidentifier() and (before == declaring or before in (",", "*"))
+        ):
+            kinds[word] = declaring
+        elif word.isidentifier() and before in _BEFORE_A_STATEMENT:
+            _chained_assignment(unit, index, kinds)
+            _idle_assignment(unit, index, kinds)
+
+
+def _complement(unit: Unit, tilde: int, kinds: dict[str, str]) -> None:
+    """In Keil ~ turns a bit over. Standard C widens it first, so that the result is never 0."""
+    operand = [word for word in unit.words[tilde + 1 : unit.after_brackets(tilde + 1)] if word not in "()"]
+    if len(operand) == 1 and kinds.get(operand[0]) in ("bit", "sbit"):
+        unit.code[tilde].text = "!"
+
+
+def _chained_assignment(unit: Unit, start: int, kinds: dict[str, str]) -> None:
+    """For `A = B = 1;` SDCC reads B back, and a pin that is held low would then clear A."""
+    words, last = unit.words, start
+    while words[last].isidentifier() and words[last + 1] == "=":
+        last += 2
+    if words[last + 1] != ";" or kinds.get(words[last]) in _REGISTER_KINDS:
+        return
+    if any(kinds.get(name) in _REGISTER_KINDS for name in words[start + 2 : last : 2]):
+        each = (
+            f"{unit.code[index].text} = {unit.code[last].text}" for index in range(last - 2, start - 1, -2)
+        )
+        unit.replace(start, last + 1, ", ".join(each))
+
+
+def _idle_assignment(unit: Unit, start: int, kinds: dict[str, str]) -> None:
+    """SDCC makes `P3 = P3 & 0xFF;` a copy of the pins into the latch. Keil leaves the latch alone."""
+    name = unit.words[start]
+    statement = " ".join(unit.words[start : start + 6])
+    match = re.match(rf"{name} (?:= {name} ([&|^])|([&|^]) =) (\w+) ;", statement)
+    if match and kinds.get(name) == "sfr" and integer(match[3]) == _CHANGES_NOTHING[match[1] or match[2]]:
+        unit.replace(start, start + match[0].count(" "), "")
