@@ -12,10 +12,11 @@ from asm import Program
 from lcd_periph import TIMINGS
 from sim51.board.description import Board, load_board
 from sim51.checks.checked_machine import Machine
-from sim51.checks.detection import assumption_note, detect_board
+from sim51.checks.detection import detect_board
 from sim51.checks.explanations import known_code
+from sim51.checks.miswiring import assumption_note
 from sim51.loading import load_program
-from sim51.notation import BadValue, parse_choice, parse_text, split_items
+from sim51.notation import BadValue, parse_choice, parse_number, parse_text, split_items
 
 
 @contextmanager
@@ -65,7 +66,7 @@ class Setup:
     stimuli: Sequence[str] = ()
     serial_in: str | None = None
     baud: str | None = None
-    seed: int | None = None
+    seed: int | str | None = None
     ignore: Sequence[str] = ()
     call: str | None = None
 
@@ -76,7 +77,9 @@ class Setup:
         program, board = self._on_board(program)
         with option("timing"):
             timing = parse_choice(self.timing, TIMINGS)
-        machine = Machine(program, board, timing=timing, seed=self.seed, ignore=self.ignored_codes())
+        with option("seed"):
+            seed = None if self.seed is None else parse_number(self.seed, 2**64 - 1)
+        machine = Machine(program, board, timing=timing, seed=seed, ignore=self.ignored_codes())
         if (self.assignments or self.call) and program.is_c:
             machine.run(until="main")  # C's start-up code would wipe what is set before it
             machine.stop = None

@@ -14,14 +14,16 @@ from sim51.board.part import Part
 from sim51.checks import addresses
 from sim51.checks.devices import DeviceChecks
 from sim51.checks.explanations import known_code
-from sim51.checks.findings import to_diagnostics
+from sim51.checks.findings import Finding, to_diagnostics
 from sim51.checks.handlers import HandlerChecks
 from sim51.checks.lcd_bus import LcdBusChecks
+from sim51.checks.lcd_polls import LcdPollChecks
 from sim51.checks.lcd_text import LcdTextChecks
 from sim51.checks.memory import MemoryChecks
+from sim51.checks.miswiring import other_wiring
 from sim51.checks.stack import StackChecks
 from sim51.checks.strays import strays
-from sim51.checks.waits import endless_wait
+from sim51.checks.waits import endless_count, endless_wait
 from sim51.checks.watcher import Watcher
 from sim51.loading import load_program
 from sim51.notation import several
@@ -53,6 +55,7 @@ class Machine(machine.Machine):
         ]
         self._lcd_checks = self.display and (
             LcdBusChecks(self, self.display),
+            LcdPollChecks(self, self.display),
             LcdTextChecks(self, self.display),
         )
 
@@ -66,16 +69,26 @@ class Machine(machine.Machine):
             is_over = self.stop in ("halted", "time", "fault", "interrupted")
         findings = [finding for watcher in self._watchers for finding in watcher.findings(is_over)]
         findings += [*addresses.mistaken(self), *strays(self)]
-        if self._lcd_checks:
-            bus, text = self._lcd_checks
-            findings += bus.findings(is_over)
-            findings += text.findings(is_over) if bus.is_meant_for_lcd() else ()
+        findings += self._lcd_findings(is_over)
         if is_over and self.stop in ("time", "interrupted"):
             known = {(finding.code, finding.address) for finding in findings}
             findings += [each for each in endless_wait(self) if (each.code, each.address) not in known]
+            findings += endless_count(self)
         for finding in findings:
             finding.count = sum(map(self.cpu.facts.count, finding.facts)) or finding.count
         return to_diagnostics(findings, self.program, None if with_ignored else self._ignored)
+
+    def _lcd_findings(self, is_over: bool) -> list[Finding]:
+        if not self._lcd_checks:
+            return []
+        bus, *others = self._lcd_checks
+        findings = list(bus.findings(is_over))
+        if bus.is_meant_for_lcd():
+            findings += (finding for each in others for finding in each.findings(is_over))
+        is_explained = any(each.code == "lcd-wrong-port" for each in findings)
+        if is_over and not is_explained and (findings or not self.screens):
+            findings += other_wiring(self)
+        return findings
 
     def report(self) -> dict[str, Any]:
         """Everything that `sim51 run --json` prints."""

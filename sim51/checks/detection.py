@@ -10,8 +10,9 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import count, groupby, pairwise
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
-from asm import Diagnostic, Place, Program
+from asm import Program
 from asm.disassembler import instructions_in
 from asm.includes import AnyPath
 from asm.isa import Instruction
@@ -39,37 +40,66 @@ _BUSES += [bus[::-1] for bus in _BUSES]
 class _Reading(NamedTuple):
     score: float
     wiring: Wiring
+    is_flawless: bool
+
+
+class Detected(NamedTuple):
+    board: Board
+    is_flawless: bool  # read this way, the program sets an LCD up and writes text, with nothing odd between
+
+
+# A trial takes a while, and grading asks once for each case.
+_KNOWN: WeakKeyDictionary[object, dict[str | None, Detected | None]] = WeakKeyDictionary()
 
 
 def detect_board(program: Program | AnyPath, chip: str | None = None) -> Board | None:
     """The board that the program seems to be written for, or None if that is the Pt-51 or it has no LCD."""
-    program = program if isinstance(program, Program) else load_program(program)
-    if not _writes_enough_pins(program) or _drives_the_pt51(program):
-        return None
+    found = detect(program if isinstance(program, Program) else load_program(program), chip)
+    return found.board if found else None
+
+
+def detect(program: Program, chip: str | None = None) -> Detected | None:
+    known = _KNOWN.setdefault(program.image, {})
+    if chip not in known:
+        is_worth_a_trial = _writes_enough_pins(program) and not _drives_the_pt51(program)
+        known[chip] = _by_trial(program, chip) if is_worth_a_trial else None
+    return known[chip]
+
+
+def _by_trial(program: Program, chip: str | None) -> Detected | None:
     machine = Machine(program, load_board("bare").changed(chip=chip or "8052", clock="11.0592MHz"))
-    words = _trial(machine)
-    named = {
-        pin_of_bit(bit[1])
-        for each in flow.executed(machine)
-        if (bit := flow.destination(each)) and bit[0] == "bit"
-    }
+    words, written = _trial(machine), map(flow.destination, flow.executed(machine))
+    named = {pin_of_bit(each[1]) for each in written if each and each[0] == "bit"}
     # A 4-bit start-up that goes wrong leaves the nibbles out of step, so failing all else it is skipped.
     readings = list(_readings(words, named, program, [0])) or list(
         _readings(words, named, program, range(1, 8))
     )
     if not readings:
         return None
-    wiring = max(readings, key=lambda reading: reading.score).wiring
+    best = max(readings, key=lambda reading: reading.score)
     for board in map(load_board, BUILT_IN):
-        lcd = board.lcd
-        if lcd is None or (lcd.rs, lcd.e) != (wiring.rs, wiring.e):
-            continue
-        if board.name == "pt51" and wiring.data in (lcd.data, lcd.data[4:]):
-            return None
-        lowers_rw = lcd.rw is not None and any(not word >> lcd.rw & 1 for word in words)
-        if wiring.data == lcd.data and (wiring.rw == lcd.rw or lowers_rw):
-            return board._replace(lcd=lcd._replace(size=wiring.size))
-    return load_board("bare").changed(clock="11.0592MHz")._replace(lcd=wiring)
+        if board.lcd and _is_meant_for(board, best, words):
+            sized = board._replace(lcd=board.lcd._replace(size=best.wiring.size))
+            return None if board.name == "pt51" else Detected(sized, best.is_flawless)
+    return Detected(
+        load_board("bare").changed(clock="11.0592MHz")._replace(lcd=best.wiring), best.is_flawless
+    )
+
+
+def _is_meant_for(board: Board, reading: _Reading, words: list[int]) -> bool:
+    wiring, lcd, is_pt51 = reading.wiring, board.lcd or Wiring(), board.name == "pt51"
+    if not {wiring.rs, wiring.e} <= {lcd.rs, lcd.rw, lcd.e}:
+        return False
+    uses_its_port = len({word & mask_of(lcd.data) for word in words}) > 1
+    if (wiring.rs, wiring.e) != (lcd.rs, lcd.e):
+        # A slip on a known board can make its pins look swapped, so that has to be convincing.
+        if is_pt51:
+            return uses_its_port and not (reading.is_flawless and wiring.data == lcd.data)
+        return wiring.data == lcd.data and not reading.is_flawless and wiring.e == lcd.e
+    if is_pt51:
+        return wiring.data in (lcd.data, lcd.data[4:]) or (uses_its_port and not reading.is_flawless)
+    lowers_rw = lcd.rw is not None and any(not word >> lcd.rw & 1 for word in words)
+    return wiring.data == lcd.data and (wiring.rw == lcd.rw or lowers_rw)
 
 
 def _writes_enough_pins(program: Program) -> bool:
@@ -173,7 +203,7 @@ def _readings(
                         heard = Listener(wiring, is_mid_stream=skipped > 0)
                         if heard.makes_sense_of(pulses[skipped:], values[skipped:]):
                             score = heard.score + _likelihood(wiring, named, program)
-                            yield _Reading(score, wiring._replace(size=heard.size))
+                            yield _Reading(score, wiring._replace(size=heard.size), heard.is_flawless)
 
 
 def _likelihood(wiring: Wiring, named: set[int | None], program: Program) -> float:
@@ -190,21 +220,3 @@ def _likelihood(wiring: Wiring, named: set[int | None], program: Program) -> flo
             distance = abs(pin - (wiring.e or 0))
             score += 0.1 + 0.01 * distance * (role == "RS") if distance <= 2 else -0.1
     return score
-
-
-def assumption_note(program: Program, board: Board) -> Diagnostic:
-    message = f"this program is not for the Pt-51's LCD; from its pins, assuming {_flags(board)}"
-    hint, pt51 = "Give those options to choose for yourself.", load_board("pt51").lcd
-    if board.lcd and pt51 and (board.lcd.rs, board.lcd.e) == (pt51.rs, pt51.e):
-        hint = (
-            "RS and E are the Pt-51's. If it is meant for that board, the data must go to P2: "
-            "try --board pt51."
-        )
-    return Diagnostic("wiring-assumed", "note", message, hint, Place(program.name))
-
-
-def _flags(board: Board) -> str:
-    """The options that give this board."""
-    built_in = load_board(board.name)
-    flags = f"--board {board.name}" + f" --clock {board.hertz / 1e6:g}MHz" * (board.hertz != built_in.hertz)
-    return flags + f' --lcd "{board.lcd}"' * (board.lcd != built_in.lcd)

@@ -19,6 +19,10 @@ _C_SPELLINGS = (
     (r"SETB (\w+)", r"\1 = 1"),
     (r"CLR (?!A\b)(\w+)", r"\1 = 0"),
     (r"MOV (\w+),#0?(\w\w)h", r"\1 = 0x\2"),
+    (r"\b0?([0-9A-F]{2})h\b", r"0x\1"),
+    (r"with its H", "with its 0x"),
+    (r"an H missing", "a 0x missing"),
+    (r"loop with JB while", "loop while"),
     (r"ADD A,#'0'", "digit + '0'"),
     (r"HERE: SJMP HERE\.", "while (1);"),
     (r" Does the loop have CLR A and INC DPTR\?", ""),
@@ -32,6 +36,8 @@ _SCRAMBLED = {
     "lcd-raw-number",
 }
 _SCRAMBLED |= {"lcd-text-in-cgram", "lcd-nibble-phase", "lcd-bus-width"}
+_BUS_FAULTS = {"lcd-rs-swapped", "lcd-rw-high", "lcd-bus-contention", "lcd-write-while-busy", "lcd-timing"}
+_BUS_FAULTS |= {"lcd-bad-poll", "lcd-e-never-pulsed", "lcd-busy-e-low", "lcd-busy-latch-low"}
 _ASTRAY = {"runs-off-end", "runs-into-gap", "runs-into-data", "return-without-call", "unwritten-memory"}
 _ASTRAY |= {"stack-unbalanced", "return-address-overwritten", "missing-sfr", "reserved-opcode"}
 _STACK_DAMAGE = _ASTRAY | {"stack-overflow", "stack-over-variables", "stack-in-register-bank", "missing-ram"}
@@ -42,10 +48,14 @@ _SHOW_LATE = {"lcd-rs-swapped", "lcd-bus-width"}  # their effects can be seen be
 
 # What each finding can lead to, with the deepest causes first.
 CAUSES: dict[str, Collection[str]] = {
+    "lcd-other-wiring": _SCRAMBLED | _BUS_FAULTS,
+    "lcd-wrong-port": _SCRAMBLED | _BUS_FAULTS,
+    "lcd-busy-e-low": {"lcd-bad-poll"},
     "lcd-port0-floating": _SCRAMBLED | {"lcd-e-never-pulsed"},
     "lcd-rs-swapped": _SCRAMBLED | {"lcd-write-while-busy"},
     "lcd-rw-high": _SCRAMBLED | {"lcd-bus-contention", "lcd-write-while-busy"},
     "lcd-busy-latch-low": _SCRAMBLED | {"lcd-bus-contention", "lcd-write-while-busy"},
+    "lcd-bad-poll": _SCRAMBLED | {"lcd-write-while-busy", "lcd-rs-swapped"},
     "lcd-timing": _SCRAMBLED | {"lcd-write-while-busy"},
     "lcd-write-while-busy": _SCRAMBLED - {"lcd-text-hidden"},
     "lcd-bus-width": _SCRAMBLED | {"lcd-write-while-busy", "lcd-rs-swapped"},
@@ -54,6 +64,7 @@ CAUSES: dict[str, Collection[str]] = {
     "lcd-invalid-address": {"lcd-text-hidden"},
     "movx-of-code": {"lcd-raw-number", "lcd-text-hidden", "missing-ram"},
     "overlap": _ASTRAY,
+    "pop-order": {"handler-changes-register"},
     "no-handler": _STACK_DAMAGE | {"call-as-loop"},
     "sfr-used-as-ram": _OVERRUNS | {"return-without-call", "stack-unbalanced"},
     "call-as-loop": _STACK_DAMAGE,

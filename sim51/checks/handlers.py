@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from asm.disassembler import instructions_in
-from asm.isa import ERASED
-from asm.names import BITS, SFRS, hex_literal
+from asm.isa import BY_MNEMONIC, ERASED, Instruction
+from asm.names import BITS, SFRS, byte_of_bit, hex_literal
 from sim51.checks import flow
 from sim51.checks.findings import Finding
 from sim51.checks.waits import endless_wait
@@ -18,6 +18,7 @@ from sim51.machine import Machine
 
 _SAVED_AS = {"A": "ACC", "C": "PSW", "the register bank": "PSW", "DPTR": "DPL and DPH"}
 _TIMERS = ((TIMER0, "ET0", "TR0"), (TIMER1, "ET1", "TR1"), (TIMER2, "ET2", "TR2"))
+_RETI = BY_MNEMONIC["RETI"][0].opcode
 _JUMPS = ("LJMP", "AJMP", "SJMP", "RETI")
 
 
@@ -45,9 +46,14 @@ class HandlerChecks(Watcher):
         item = program.lines.get(vector)
         is_main_code = vector in cpu.visited or (item and item.address != vector)
         if program.is_compiled:
-            is_missing = cpu.instruction(vector).form.mnemonic not in _JUMPS and (
-                is_main_code or cpu.code[vector] == ERASED
+            before = (
+                cpu.instruction(address) for address in (vector - 2, vector - 1) if address in cpu.visited
             )
+            is_main_code = is_main_code or any(each.next_address > vector for each in before)
+            is_jump = cpu.instruction(vector).form.mnemonic in _JUMPS
+            is_missing = not is_jump and (is_main_code or cpu.code[vector] == ERASED)
+            # SDCC puts a jump at each handler's vector, and fills the others with RETI or start-up code.
+            is_missing = is_missing or (program.is_c and (not is_jump or cpu.code[vector] == _RETI))
         else:
             is_missing = item is None or not item.is_instruction or bool(is_main_code)
         if not is_missing:
@@ -101,18 +107,18 @@ class HandlerChecks(Watcher):
         return self._uses[key]
 
     def _never_taken(self) -> Iterator[Finding]:
-        """For a timer whose interrupt is chosen and has a handler, in a program that now only waits."""
+        """For a timer whose interrupt is chosen and has a handler, but which nothing can start."""
         machine = self._machine
-        chosen = [each for each in _TIMERS if machine.read(each[1])]
-        if self.taken or not chosen or (machine.stop == "time" and not any(endless_wait(machine))):
-            return
-        # An instruction that sets a bit may have run already, or may yet run in another handler.
-        set_bits = {
-            each.values[0] for each in instructions_in(machine.program.image) if str(each.form) == "SETB bit"
-        }
+        chosen = [each for each in _TIMERS if machine.read(each[1]) and not self.taken & each[0].bit]
+        only_waits = chosen and not self.taken and (machine.stop == "halted" or any(endless_wait(machine)))
         for source, enable, run in chosen:
             missing = [name for name in ("EA", run) if not machine.read(name)]
-            was_set = any(BITS[name] in set_bits for name in missing)
+            # An instruction that sets it may have run already, or may yet run.
+            was_set = any(
+                _may_set(each, BITS[name]) and (each.form.mnemonic == "SETB" or not only_waits)
+                for each in instructions_in(machine.program.image)
+                for name in missing
+            )
             if missing and not was_set and not self._no_handler(source, 0):
                 message = f"the {source.name} handler can never run, because {missing[0]} is 0"
                 hint = f"It needs {enable}, EA and {run} all set: SETB {missing[0]}."
@@ -134,3 +140,11 @@ class HandlerChecks(Watcher):
             if waiting & source.bit and (finding := self._no_handler(source, AT_THE_END)):
                 yield finding
                 return
+
+
+def _may_set(instruction: Instruction, bit: int) -> bool:
+    if flow.destination(instruction) == ("bit", bit):
+        return instruction.form.mnemonic not in ("CLR", "JBC")
+    numbers = flow.operands(instruction, "#data") or [0xFF]
+    is_written = flow.destination(instruction) == ("direct", byte_of_bit(bit))
+    return is_written and instruction.form.mnemonic != "ANL" and bool(numbers[0] >> bit % 8 & 1)

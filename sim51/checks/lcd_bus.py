@@ -40,7 +40,7 @@ class LcdBusChecks(Watcher):
         super().__init__(machine)
         self._display, self._wiring = display, display.wiring
         self.transfers = self.writes = self.last_write_ns = 0
-        self.has_real_byte = self.has_set_up = False
+        self.has_real_byte = self.has_set_up = self.has_sent_decimal_38 = False
         self.previous: Transfer | None = None
         self.host_byte = 0xFF  # what the port's latch held at the last transfer
         self.busy_with: tuple[Transfer, int, list[Any]] | None = None  # with its address, and the stack then
@@ -70,6 +70,12 @@ class LcdBusChecks(Watcher):
             self.has_real_byte |= 0 < transfer.value < 0xFF
             if not (self.has_set_up or transfer.rs):
                 self._look_for_set_up(transfer)
+            if (transfer.rs, transfer.value) == (0, 38) and len(self._wiring.data) == 8:
+                self.has_sent_decimal_38 = True
+                message = "the command is 38 in decimal, which is 26h and chooses the 4-bit bus"
+                self._add(
+                    "lcd-bus-width", message, "For eight data wires, the function set is 38h, with its H."
+                )
             if transfer.owed_ns or transfer.violation:
                 self._early(transfer)
         if transfer.first_pulse or len(self._wiring.data) != 8:
@@ -145,7 +151,7 @@ class LcdBusChecks(Watcher):
             return
         rs, rw, first = transfer.first_pulse
         is_whole_bytes = (first ^ second) & 0x0F and first & 0x0F != second >> 4 and not (rw or transfer.rw)
-        if len(self._wiring.data) != 4 and is_whole_bytes:
+        if len(self._wiring.data) != 4 and is_whole_bytes and not self.has_sent_decimal_38:
             message = (
                 "the LCD is in 4-bit mode, but whole bytes are being sent, so it joins halves of two of them"
             )
@@ -204,14 +210,14 @@ class LcdBusChecks(Watcher):
             e = format_pins([wiring.e or 0])
             message = f"bytes are put on the LCD's bus, but E ({e}) is never pulsed, so it takes none of them"
             yield Finding("lcd-e-never-pulsed", write, message, f"After each: SETB {e}, then CLR {e}.", 0)
-        elif not self.has_set_up and (
-            ports := [n for n, seen in enumerate(self.seen_on_ports) if len(seen) > 1]
+        elif (
+            not self.has_set_up
+            and self._names_pin(wiring.e)
+            and (ports := [n for n, seen in enumerate(self.seen_on_ports) if len(seen) > (write is not None)])
         ):
             port = ports[0]
-            address = next(
-                (each.address for each in reversed(ran) if flow.destination(each) == ("direct", PORTS[port])),
-                None,
-            )
+            writes = [each for each in ran if flow.destination(each) == ("direct", PORTS[port])]
+            address = min(writes, key=lambda each: "#data" in each.form.operands).address if writes else None
             data = format_pins(wiring.data)
             message = f"the LCD's commands are put on P{port}, but its data pins are on {data}"
             yield Finding("lcd-wrong-port", address, message, f"Write commands and text to {data}.", 0)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 
 from lcd_periph import Controller, Panel, Transfer
+from lcd_periph.rom import CHARACTERS
 from sim51.board.display import Display
+from sim51.checks import flow
 from sim51.checks.findings import Finding
 from sim51.checks.watcher import AT_THE_END, Watcher
 from sim51.machine import Machine
@@ -16,6 +19,7 @@ _SET_UP_COMMANDS = {0x01, 0x06, 0x0C, 0x0E, 0x0F, 0x28, 0x38}
 _LETTERS_IN_A_ROW = 3
 _MAX_QUOTED = 16
 _RUNAWAY_CHARACTERS = 48
+_NO_RET_HINT = "Each command is sent again as text. Does the command routine lack its RET?"
 _RUNAWAY_HINT = "The text never seems to end. Does it end with a 0? Does the loop have CLR A and INC DPTR?"
 
 
@@ -38,6 +42,10 @@ class LcdTextChecks(Watcher):
         self.bad_address: Finding | None = None  # reported only if text follows it
         self.defined_glyphs = self.cgram_run = 0
         self.raw: dict[int, Finding] = {}  # by glyph
+        self.last_status: int | None = None
+        self.last_command: int | None = None  # until text follows it
+        self.characters = self.statuses_sent = self.commands_sent_twice = 0
+        self.has_shown_30_too_low = False
         self.early_data: list[int] = []
         self.letter_commands = ""
         self.transfers = self.cgram_written_at = 0
@@ -46,6 +54,7 @@ class LcdTextChecks(Watcher):
     def _transfer(self, transfer: Transfer) -> None:
         self.transfers += 1
         if transfer.rw:
+            self.last_status = transfer.value if transfer.is_status_read else None
             return
         controller = self._display.lcd.controller
         if not self.was_on or not transfer.rs:
@@ -73,11 +82,8 @@ class LcdTextChecks(Watcher):
                 commands = _SET_UP_COMMANDS.intersection(self.early_data)
                 if len(commands) == 2 and value in commands and not transfer.in_cgram:
                     listed = " and ".join(f"{each:02X}h" for each in self.early_data if each in commands)
-                    self._add(
-                        "lcd-rs-swapped",
-                        f"the commands {listed} went out with RS high, as text",
-                        hint,
-                    )
+                    hint = _NO_RET_HINT if value == self.last_command else hint
+                    self._add("lcd-rs-swapped", f"the commands {listed} went out with RS high, as text", hint)
         elif 0x41 <= value <= 0x7A:
             self.letter_commands += chr(value) * (len(self.letter_commands) <= _LETTERS_IN_A_ROW)
             if len(self.letter_commands) == _LETTERS_IN_A_ROW:
@@ -106,6 +112,7 @@ class LcdTextChecks(Watcher):
                 )
 
     def _command(self, code: int, controller: Controller) -> None:
+        self.last_command = code
         if controller.display_on:
             self.was_on, self.unlit = True, None
         if code >= 0x40 or code in (1, 2, 3):
@@ -133,6 +140,10 @@ class LcdTextChecks(Watcher):
             self._add("lcd-text-in-cgram", message, hint)
 
     def _character(self, transfer: Transfer, controller: Controller) -> None:
+        self.statuses_sent += transfer.value == self.last_status
+        self.commands_sent_twice += transfer.value == self.last_command
+        self.characters, self.last_command = self.characters + 1, None
+        self.has_shown_30_too_low |= transfer.value in range(30, 40) and transfer.value != 0x20
         value, address, panel = transfer.value, transfer.address, self._display.lcd.panel
         if value == 0x20 and self.hidden and self.hidden.count == len(self.hidden_text.replace(" ", "")):
             self.hidden_text = (self.hidden_text + " ")[:_MAX_QUOTED]
@@ -173,12 +184,14 @@ class LcdTextChecks(Watcher):
             hint = (
                 f"A row shows {columns} characters and does not wrap. Row 2 starts at 40h: send command 0C0h."
             )
+            if not self._display.lcd.controller.increment:
+                hint = "The entry mode moves the cursor to the left. For left to right, send command 06h."
             self.hidden = self._now(
                 "lcd-text-hidden", self._cpu.acting, f"at address {transfer.address:02X}h", hint
             )
             self.hidden.count = 0
         if self.hidden.count == len(self.unseen) - 1 and len(self.hidden_text) < _MAX_QUOTED:
-            self.hidden_text += chr(transfer.value) if 0x20 <= transfer.value < 0x7F else "?"
+            self.hidden_text += CHARACTERS[self._display.lcd.rom][transfer.value].strip() or "?"
         self.hidden.count += 1
 
     def _raw_number(self, value: int) -> None:
@@ -202,11 +215,34 @@ class LcdTextChecks(Watcher):
             hint,
         )
 
+    def _why_raw(self) -> str:
+        if self.commands_sent_twice > 1:
+            return _NO_RET_HINT
+        if self.statuses_sent == self.characters > 1:
+            return (
+                "Each byte sent is the LCD's own status. Does the wait overwrite A? PUSH ACC, "
+                "and POP it after."
+            )
+        return ""
+
+    def _adds_decimal_30(self) -> Finding | None:
+        for each in flow.executed(self._machine):
+            if str(each.form) == "ADD A,#data" and each.values[1] == 30:
+                message = "this adds 30 in decimal, which turns a digit into punctuation"
+                return Finding(
+                    "lcd-raw-number", each.address, message, "To show a digit, add 30h to it: ADD A,#'0'.", 0
+                )
+        return None
+
     def findings(self, is_over: bool) -> Iterator[Finding]:
         yield from self.found.values()
         raw = [finding for glyph, finding in self.raw.items() if not self.defined_glyphs >> glyph & 1]
-        if raw:
-            yield replace(raw[0], count=sum(finding.count for finding in raw))
+        if self.has_shown_30_too_low and (decimal := self._adds_decimal_30()):
+            yield decimal
+        elif raw:
+            yield replace(
+                raw[0], count=sum(finding.count for finding in raw), hint=self._why_raw() or raw[0].hint
+            )
         if not is_over:
             return
         is_parked, controller = self._machine.stop != "time", self._display.lcd.controller
@@ -219,7 +255,7 @@ class LcdTextChecks(Watcher):
                 "and is never shifted into view"
             )
             is_repeated = self.hidden.count > _RUNAWAY_CHARACTERS and len(set(self.hidden_text)) < 3
-            is_runaway = is_repeated or "??" in self.hidden_text
+            is_runaway = is_repeated or re.search(r"[^ ->@-}]{2}", self.hidden_text)
             hint = _RUNAWAY_HINT if is_runaway else self.hidden.hint
             yield replace(self.hidden, message=message, hint=hint, count=1)
         if is_parked and controller.in_cgram and self.cgram_run > 8 and self.cgram_run % 8 and not self.found:

@@ -34,6 +34,10 @@ class Listener:
         return 3 * len(self._kinds) + min(self._text, 40) - 2 * self._junk
 
     @property
+    def is_flawless(self) -> bool:
+        return self._kinds >= {"function", "on"} and self._text > 0 and not self._junk
+
+    @property
     def size(self) -> str:
         starts = self._before_text
         return "20x4" if starts & {0x94, 0xD4} else "16x4" if starts >= {0x90, 0xD0} else "16x2"

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from asm.names import bit_name, hex_literal
 from sim51.checks import flow
 from sim51.checks.watcher import Watcher
@@ -43,11 +45,13 @@ class MemoryChecks(Watcher):
         if byte >> 3 == self._cpu.cells[PSW] >> 3 & 3 and origin not in readers:
             name, hint = f"R{byte & 7}", "Give it a value first. On a real chip it starts as noise."
         else:
-            name = hex_literal(byte)
+            place = self._machine.program.place_of(origin.address)
+            is_decimal = place and byte > 9 and re.search(rf"[\s,]{byte}\b", place.text.partition(";")[0])
+            name = str(byte) if is_decimal else hex_literal(byte)
             hint = f"On a real chip it starts as noise. {IF_AN_INPUT} {name}=..."
             if origin in readers:
                 hint = f"If you meant the number, write #{name}. {hint}"
             if bits := flow.operands(origin, "bit", "/bit"):
                 name, hint = bit_name(bits[0]), "Clear or set it first. On a real chip it starts as noise."
-        message = f"{name} is used, but nothing has been written there"
+        message = f"{'address ' * name.isdecimal()}{name} is used, but nothing has been written there"
         self._add_for(fact, "unwritten-memory", message, hint, origin.address)

@@ -22,6 +22,10 @@ _DEEP_RECURSION = 24
 _POPS_APART_BYTES = 24
 
 
+def _name(address: int) -> str:
+    return f"R{address}" if address < 8 else direct_name(address)
+
+
 class StackChecks(Watcher):
     def __init__(self, machine: Machine) -> None:
         super().__init__(machine)
@@ -116,7 +120,7 @@ class StackChecks(Watcher):
             what = (
                 "more was popped than pushed"
                 if frame == NOTHING
-                else f"{direct_name(PUSHED - frame)} is still pushed"
+                else f"{_name(PUSHED - frame)} is still pushed"
             )
             hint = "On every path through a routine, each PUSH needs one POP before the return."
             self._add_for(
@@ -149,8 +153,7 @@ class StackChecks(Watcher):
                 and not is_reported
             ):
                 message = (
-                    f"{direct_name(pushed)} and {direct_name(popped)} are popped in the wrong order, "
-                    "and swap values"
+                    f"{_name(pushed)} and {_name(popped)} are popped in the wrong order, and swap values"
                 )
                 hint = "Pop in the reverse order of the pushes: last in, first out."
                 self._add_for(fact, "pop-order", message, hint, first)

@@ -39,6 +39,18 @@ def endless_wait(machine: Machine) -> Iterator[Finding]:
         yield Finding("flag-never-comes", test.address, message, reason[1], AT_THE_END)
 
 
+def endless_count(machine: Machine) -> Iterator[Finding]:
+    """A DJNZ that has never counted down, since it jumps back to where its counter is loaded."""
+    cpu = machine.cpu
+    for count in (each for each in flow.executed(machine) if str(each.form) == "DJNZ Rn,rel"):
+        load, register = cpu.instruction(count.values[1]), count.values[0]
+        reloads = str(load.form) == "MOV Rn,#data" and load.values[0] == register and load.values[1] != 1
+        if reloads and load.address < count.address and count.next_address not in cpu.visited:
+            message = f"this jumps back to where R{register} is loaded, so the count never reaches 0"
+            hint = f"Put the loop's label on the line after MOV R{register}."
+            yield Finding("loop-never-ends", count.address, message, hint, AT_THE_END)
+
+
 def latch_low(address: int, pins: tuple[int, ...], time: int) -> Finding:
     names = format_pins(pins)
     hint = f"A pin is an input only while its latch holds 1. Write 1 to {names} first, and keep it there."

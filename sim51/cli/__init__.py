@@ -15,6 +15,7 @@ from sim51.cli import assemble, debug, disassemble, examples, explain, grade, la
 from sim51.notation import BadValue
 from sim51.output import JSON_SCHEMA
 
+_UNIT = re.compile("[mnuµμ]?s|sec|min|[mk]?hz", re.I)
 EXIT_BAD_INPUT, EXIT_BAD_USAGE, EXIT_INTERRUPTED = 1, 2, 130
 
 
@@ -30,8 +31,10 @@ def _sim51() -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     # With no arguments given here, Click takes the process's own, and expands wildcards on Windows.
     wants_json = "--json" in (sys.argv if arguments is None else arguments)
+    if arguments is None:
+        sys.argv[1:] = _with_units_joined(sys.argv[1:])
     try:
-        _sim51.main(arguments, prog_name="sim51", standalone_mode=False)
+        _sim51.main(arguments and _with_units_joined(arguments), prog_name="sim51", standalone_mode=False)
     except InputError as error:
         return _fail(error.diagnostics, EXIT_BAD_INPUT, wants_json)
     except BadValue as error:
@@ -48,6 +51,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
+
+
+def _with_units_joined(arguments: Sequence[str]) -> list[str]:
+    """`--for 2 s` needs no quotes."""
+    joined: list[str] = []
+    for word in arguments:
+        if joined[-2:-1] in (["--for"], ["--clock"]) and joined[-1][-1:].isdigit() and _UNIT.fullmatch(word):
+            joined[-1] += word
+        else:
+            joined.append(word)
+    return joined
 
 
 def _fail(diagnostics: list[Diagnostic], status: int, wants_json: bool) -> int:

@@ -53,7 +53,7 @@ setup = _all(
     option("--at stimuli", "5ms:P1.0=0", "Set a pin, switch, key, voltage or serial text.", multiple=True),
     option("--serial-in", "TEXT", r"Type this on the serial terminal. \r is Enter."),
     option("--baud", "9600", "Fix the terminal's rate. Otherwise it follows the program's."),
-    option("--seed", "N", "Start RAM as noise, as on a real chip, rather than zeros.", type=int),
+    option("--seed", "N", "Start RAM as noise, as on a real chip, rather than zeros."),
     ignore,
     sources,
 )

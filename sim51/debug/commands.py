@@ -48,6 +48,8 @@ class Commands:
         name = _ALIASES.get(word.lower(), word.lower())
         if "=" in word or rest.lstrip().startswith("="):
             return self._set(line)
+        if name == "help":
+            return f"{', '.join(self._commands)}. Press ? for more."
         if name not in self._commands:
             raise BadValue(
                 f"there is no command {word!r}. {did_you_mean(word, self._commands, 'Press ? for the list.')}"
@@ -105,7 +107,9 @@ class Commands:
         return self._print(name)
 
     def _print(self, text: str) -> str:
-        location = locate(text, self.machine.program)
+        location = locate(
+            self.machine.read(text[1:]) if text.upper() in ("@R0", "@R1") else text, self.machine.program
+        )
         value = self.machine.read(location)
         return f"{text} = {value}" + (f" = {value:02X}h = {value:08b}b" if location.limit > 1 else "")
 

@@ -195,14 +195,14 @@ class Debugger:
         return (yield from self._forwards(end, goals, lambda: self._arrived(goals), halts=halts))
 
     def running_to_lcd_transfer(self, end: int = NEVER) -> Movement:
-        """Polls of the busy flag do not count."""
+        """Polls of the busy flag do not count, nor the read that E's first fall after reset makes."""
         if self.machine.display is None:
             raise BadValue("this board has no LCD")
         seen, rom = self.transfers.count, self.machine.display.lcd.rom
 
         def arrived() -> Stop | None:
             last = self.transfers.entries()[-1].transfer if self.transfers.count > seen else None
-            if last is None or (last.rw and not last.rs):
+            if last is None or last.is_status_read or (last.rw and self.transfers.count == 1):
                 return None
             return Stop("lcd", f"LCD: {last.value:02X}h, {last.describe(rom)}{', LOST' * last.lost}.")
 

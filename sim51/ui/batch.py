@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-import time
+import sys
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -16,14 +16,13 @@ from sim51.checks.checked_machine import Machine
 from sim51.cpu.clock import NEVER
 from sim51.locations import code_address
 from sim51.machine import DEFAULT_DURATION, RETURN_ADDRESS
-from sim51.notation import BadValue, format_pins, format_seconds, parse_pins
+from sim51.notation import BadValue, format_pins, parse_pins
 from sim51.output import refuse_to_overwrite, replacing, write_file
 from sim51.running import run_in_slices
 from sim51.setups import option
-from sim51.ui.console import make_console
+from sim51.ui.console import accept_any_character, make_console, say
+from sim51.ui.progress import Progress
 from sim51.ui.report import print_report
-
-_PROGRESS_AFTER_SECONDS = 0.7
 
 
 @dataclass(frozen=True)
@@ -67,7 +66,11 @@ class Batch:
                 stack.callback(recorder.close)
             if self.trace_lcd:
                 self._trace(machine, console, stack)
-            between = self._link(machine, stack) if is_linked else self._progress(machine, end, stack)
+            between = (
+                self._link(machine, stack)
+                if is_linked
+                else stack.enter_context(Progress(machine, end, is_shown=not self.trace_lcd)).update
+            )
             run_in_slices(machine, end, [*stops, RETURN_ADDRESS], between, in_real_time=is_linked)
         if machine.pc == RETURN_ADDRESS:
             machine.stop = "returned"
@@ -80,6 +83,12 @@ class Batch:
         else:
             console.print(end="\n" * (is_linked or self.trace_lcd))
             print_report(console, machine, with_serial=not is_linked)
+            if stops and stops[0] not in machine.cpu.visited and machine.stop != "until":
+                say(
+                    console,
+                    f"--until {self.until} was never reached."
+                    + " A number is an address; a line is `line 12`." * (self.until or "").isdecimal(),
+                )
 
     def _trace(self, machine: Machine, console: Console, stack: ExitStack) -> None:
         from sim51.debug.recorders import LoggedTransfer
@@ -95,25 +104,5 @@ class Batch:
 
         link = stack.enter_context((pseudo_terminal if self.pty else standard_streams)(machine))
         make_console(stderr=True).print(f"The board's serial port is {link.name}. Ctrl-C stops.")
-        make_console()  # so that standard output takes any character
+        accept_any_character(sys.stdout)
         return link.exchange
-
-    def _progress(self, machine: Machine, end: int, stack: ExitStack) -> Callable[[], bool]:
-        console, began = make_console(stderr=True), time.monotonic()
-        width = 0
-
-        def show() -> bool:
-            nonlocal width
-            if (
-                console.is_terminal
-                and not self.trace_lcd
-                and time.monotonic() - began > _PROGRESS_AFTER_SECONDS
-            ):
-                done = machine.clock.now / end
-                text = f"Running: {format_seconds(machine.seconds, 3)}, {done:.0%}. Ctrl-C stops."
-                width = max(width, len(text))
-                print(text.ljust(width), end="\r", file=console.file, flush=True)
-            return True
-
-        stack.callback(lambda: print(" " * width, end="\r" * bool(width), file=console.file, flush=True))
-        return show

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from sim51.checks.detection import detect_board
+from sim51.setups import Setup, Sources
 from tests.support import PROGRAMS, assemble, build, codes, run
 
 DRIVER = "SJMP $ | $INCLUDE (drivers/pt51.inc) | $INCLUDE (drivers/lcd_8bit.inc)"
@@ -270,3 +271,69 @@ def test_a_routine_that_strays_is_said_to_lack_its_ret(after):
     ended.run()
     assert "line 1 calls lack its RET" in stray.diagnostics()[0].hint
     assert "SJMP HERE" in ended.diagnostics()[0].hint
+
+
+def slipped(*changes, duration="60ms", board="pt51"):
+    """The hello program with a beginner's slip in it."""
+    source = (PROGRAMS / "hello.asm").read_text(encoding="utf-8")
+    for old, new in zip(changes[::2], changes[1::2], strict=True):
+        assert old in source
+        source = source.replace(old, new)
+    machine = Setup(Sources(()), board).machine_for(assemble(source))
+    machine.run(duration)
+    return machine
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "code", "words"),
+    [
+        ("JB ACC.7", "JNB ACC.7", "lcd-bad-poll", "stopped waiting"),
+        ("JB ACC.7,POLL", "JNB ACC.0,POLL", "lcd-bad-poll", "keeps polling"),
+        ("CLR RS\n            SETB RW", "SETB RW", "lcd-bad-poll", "RS high"),
+        ("#38h", "#38", "lcd-bus-width", "38 in decimal"),
+        ("#01h", "#04h", "lcd-text-hidden", "06h"),
+        (
+            "SEND:       CLR RW",
+            "SEND: JNB RS,GO | LCALL WAIT_LCD | SETB RS | GO: CLR RW",
+            "lcd-raw-number",
+            "overwrite A",
+        ),
+        ("JZ DONE ", "JZ DONE | MOV A,#4 | ADD A,#30", "lcd-raw-number", "30 in decimal"),
+        ("DJNZ R2,PAUSE", "DJNZ R2,POWER_UP", "loop-never-ends", "R2 is loaded"),
+        ("EQU P0.2", "EQU P0.3", "lcd-other-wiring", "E is on P0.2, not P0.3"),
+        ("EQU P2", "EQU P1", "lcd-wrong-port", "put on P1"),
+    ],
+)
+def test_a_slip_is_named_and_nothing_else_is(old, new, code, words):
+    [warning] = slipped(old, new).diagnostics()
+    assert (warning.code, words in str(warning)) == (code, True)
+
+
+def test_a_command_routine_with_no_ret_is_named():
+    machine = slipped(
+        "            SJMP SEND\n",
+        "LCALL SEND_IT\n",
+        "SEND:       CLR RW",
+        "SEND_IT: PUSH ACC | CLR RW",
+        "LCALL WAIT_LCD",
+        "LCALL WAIT_LCD | POP ACC",
+    )
+    assert "lack its RET" in machine.diagnostics()[0].hint
+
+
+def test_a_slip_does_not_move_a_program_off_its_board():
+    assert slipped("#38h", "38h", board=None).board.name == "pt51"
+    assert detect_board(assemble(late_rw_program("NOP"))).name == "tutorial"
+
+
+def test_a_wiring_that_is_nearly_the_pt51s_is_compared_with_it():
+    [note] = slipped("EQU P0.2", "EQU P0.3", board=None).diagnostics()
+    assert "E is on P0.2, not P0.3. Try --board pt51" in note.hint
+
+
+@pytest.mark.parametrize(
+    ("start", "expected"), [("NOP", ["interrupt-never-comes"]), ("JB P1.0,L | MOV IE,#82h", [])]
+)
+def test_a_handler_that_cannot_run_is_reported_while_main_is_busy(start, expected):
+    source = f"LJMP M | ORG 0Bh | RETI | M: SETB ET0 | SETB TR0 | L: INC A | {start} | SJMP L"
+    assert codes(run(source, "5ms")) == expected

@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import pytest
 import serial
 from PIL import Image
 
+from sim51.ui import progress
 from tests.support import PROGRAMS, ROOT
 
 HELLO = PROGRAMS / "hello.asm"
@@ -136,3 +138,32 @@ def test_pyserial_talks_to_the_pty_and_ctrl_c_reports_the_state():
         out, _ = child.communicate(timeout=30)
     assert child.returncode == 0
     assert b"Interrupted" in out
+
+
+def test_a_unit_needs_no_quotes_and_a_seed_is_any_number(cli):
+    loose = cli("run", HELLO, "--for", "2", "ms", "--clock", "12", "MHz", "--seed", "60h", "--json").json
+    assert loose == cli("run", HELLO, "--for", "2ms", "--clock", "12MHz", "--seed", "96", "--json").json
+
+
+def test_an_until_that_is_never_reached_is_pointed_out(cli):
+    assert "never reached. A number is an address" in cli("run", HELLO, "--until", "1").out
+    assert "never reached" not in cli("run", HELLO, "--until", "DONE").out
+
+
+def test_a_slow_run_says_what_it_has_found_so_far(cli, monkeypatch):
+    monkeypatch.setattr(progress, "_ADVICE_AFTER_SECONDS", -1)
+    Path("a.asm").write_text("DIV AB\nL: INC A\nSJMP L")
+    assert cli("run", "a.asm").err.count("So far: division-by-zero") == 1
+
+
+def test_an_install_under_a_name_that_the_locale_cannot_decode(tmp_path):
+    shutil.copytree(PROGRAMS.parent / "asm", tmp_path / "é" / "asm")
+    environment = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    script = (
+        "import os, sys; sys.path.insert(0, os.getcwd()); import asm; "
+        "print(asm.assemble('MOV A,#5').image[1])"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path / "é", env=environment, capture_output=True
+    )
+    assert done.stdout.strip() == b"5"

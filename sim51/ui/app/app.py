@@ -25,6 +25,7 @@ from sim51.ui.app.pane import Pane
 from sim51.ui.app.prompt import Prompt
 from sim51.ui.app.tabs import TABS, View
 from sim51.ui.app.workbench import SPEEDS, Workbench
+from sim51.ui.console import accept_any_character
 from sim51.ui.diagnostics import diagnostic_text
 
 _FRAME_SECONDS = 1 / 15
@@ -325,4 +326,5 @@ def open_debugger(build: Callable[[], Machine], *, is_live: bool = False) -> Non
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         message = "this needs a terminal, but its input or output is a pipe or a file"
         raise input_error("not-a-terminal", message, "For a report that can be piped, use plain `sim51 run`.")
+    accept_any_character(sys.__stderr__)  # which Textual draws on
     DebuggerApp(machine, build, is_live=is_live).run()

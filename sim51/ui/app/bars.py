@@ -46,9 +46,14 @@ def status_bar(bench: Workbench, is_on_keypad: bool, width: int) -> Text:
     if is_on_keypad and not bench.is_error:
         message = Text("Keys go to the keypad. Esc ends that.", "bold")
     elif bench.movement and not bench.message:
-        message = Text(
-            f"Running, {bench.speed.name if bench.is_paced else 'flat out'}. c pauses.", "bold green"
+        pace = (
+            "flat out"
+            if not bench.is_paced
+            else f"slower than {bench.speed.name}"
+            if bench.is_lagging
+            else bench.speed.name
         )
+        message = Text(f"Running, {pace}. c pauses.", "bold green")
     else:
         message = Text(printable(bench.message), "bold red" if bench.is_error else "bold")
     if message.cell_len + len(clock) < width:

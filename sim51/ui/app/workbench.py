@@ -44,7 +44,7 @@ class Workbench:
         self.speed = REAL_TIME
         self.movement: Movement | None = None
         self.build_errors: list[Diagnostic] = []
-        self.is_paced = self.is_error = False
+        self.is_paced = self.is_lagging = self.is_error = False
         self._load(machine)
         self.message = "Press s to step, c to run, or ? for help."
 
@@ -85,6 +85,7 @@ class Workbench:
             self.movement = None
             self.say(str(error), is_error=True)
         if self.movement and self.is_paced:
+            self.is_lagging = self.machine.clock.now < debugger.allowance < NEVER
             self.source.go_to(self.machine.pc)
             if began - self._checked_at > _CHECK_EVERY_SECONDS:
                 self.check(is_over=False)

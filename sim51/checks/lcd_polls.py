@@ -1,0 +1,51 @@
+"""Busy-flag loops that do not wait for the LCD, or wait for ever."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from lcd_periph import Transfer
+from sim51.board.display import Display
+from sim51.checks.findings import Finding
+from sim51.checks.watcher import AT_THE_END, Watcher
+from sim51.machine import Machine
+
+_POLLS_TOO_MANY = 500
+_THE_FLAG = "The busy flag is bit 7, and 1 means busy: loop with JB while it is 1."
+
+
+class LcdPollChecks(Watcher):
+    def __init__(self, machine: Machine, display: Display) -> None:
+        super().__init__(machine)
+        self.last_read: tuple[Transfer, int] | None = None  # since the last write, with its instruction
+        self.ready_polls = 0
+        self.has_written = False
+        display.listen(self._transfer)
+
+    def _transfer(self, transfer: Transfer) -> None:
+        if transfer.rw:
+            self.last_read = transfer, self._cpu.acting
+            self.ready_polls = (
+                self.ready_polls + 1 if transfer.is_status_read and transfer.value < 0x80 else 0
+            )
+            return
+        if transfer.owed_ns and self.last_read and self.has_written:
+            self._did_not_wait(*self.last_read)
+        self.last_read, self.ready_polls, self.has_written = None, 0, True
+
+    def _did_not_wait(self, read: Transfer, address: int) -> None:
+        if read.rs:
+            message = "the wait reads the LCD with RS high, which gives a character and not the busy flag"
+            hint = "Clear RS before polling."
+        elif read.value & 0x80:
+            message, hint = "the LCD answered that it was busy, but the program stopped waiting", _THE_FLAG
+        else:
+            return
+        if not self._again("lcd-bad-poll", address):
+            self.found["lcd-bad-poll", address] = Finding("lcd-bad-poll", address, message, hint, 0)
+
+    def findings(self, is_over: bool) -> Iterator[Finding]:
+        yield from self.found.values()
+        if is_over and self.last_read and self.ready_polls > _POLLS_TOO_MANY:
+            message = "the LCD has long been answering that it is ready, but the program keeps polling"
+            yield Finding("lcd-bad-poll", self.last_read[1], message, _THE_FLAG, AT_THE_END)
