@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
+from functools import cache
 
 from asm import advice, instructions
 from asm.diagnostics import did_you_mean
@@ -32,6 +33,7 @@ class Module:
         self.statements: list[Statement] = []
         self.long_jumps: set[int] = set()  # by statement. A jump never shrinks again, so sizing ends.
         self.only_long_jumps = False
+        self._parse = cache(parse_operands)  # for later passes: a long source outgrows the shared cache
         self.start_pass()
 
     def start_pass(self) -> None:
@@ -113,7 +115,7 @@ class Module:
         mnemonic, text = statement.operation, statement.arguments.text
         if text.endswith(","):
             raise Problem("missing-operand", "a value is missing after ','", span=(len(text) - 1, len(text)))
-        arguments = instructions.read_arguments(mnemonic, parse_operands(text), self.evaluator)
+        arguments = instructions.read_arguments(mnemonic, self._parse(text), self.evaluator)
         if mnemonic in _SHORT_FORMS and [argument.shape for argument in arguments] == ["address"]:
             mnemonic = self._size_jump(mnemonic, arguments[0].value)
         try:
@@ -147,7 +149,7 @@ class Module:
         return "L" + mnemonic
 
     def _expressions(self, statement: Statement) -> list[Expression]:
-        operands = parse_operands(statement.arguments.text)
+        operands = self._parse(statement.arguments.text)
         if not operands:
             raise Problem("missing-operand", f"{statement.operation} needs a value")
         return [_without_mode(operand, statement.operation) for operand in operands]
