@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from asm.isa import Instruction
+from asm.names import SFRS
 from sim51.checks import flow
 from sim51.checks.findings import Finding
 from sim51.checks.waits import latch_low
@@ -34,7 +36,7 @@ _PLAIN_FACTS = {
     "reset": ("watchdog-reset", "{0} has reset the chip", "Restart it more often, or give it a longer time."),
     "not-modelled": ("not-modelled", "{0} is not simulated, so what depends on it will not work here", ""),
 }
-_LOOK_AHEAD = 4
+_LOOK_AHEAD = 6
 
 
 class DeviceChecks(Watcher):
@@ -72,13 +74,27 @@ class DeviceChecks(Watcher):
             )
             is_cleared = any(flow.destination(each) == ("direct", PORTS[port]) for each in ran)
             return 0 if is_output and not is_cleared else 0xFF
-        following = read
-        for _ in range(_LOOK_AHEAD):
-            following = self._cpu.instruction(following.next_address)
-            if str(following.form) == "ANL A,#data":
-                merges = self._cpu.instruction(following.next_address).form.mnemonic == "ORL"
-                return 0 if merges else following.values[1]
-            if following.form.mnemonic != "MOV" or following.form.operands[0] == "A":
-                break
+        if (mask := self._mask_after(read, ran)) is not None:
+            return mask
         writes = [each for each in ran if flow.destination(each) == ("direct", PORTS[port])]
         return 0xFF if writes and all(each.form.operands[-1] == "#data" for each in writes) else 0
+
+    def _mask_after(self, read: Instruction, ran: list[Instruction]) -> int | None:
+        """The bits of a port's byte that the next few instructions pick out, if they do."""
+        loads = [
+            each for each in ran if each.next_address == read.address and str(each.form) == "MOV A,#data"
+        ]
+        near = [*loads, read] if read.form.mnemonic == "ANL" else [read]
+        while len(near) < _LOOK_AHEAD:
+            near.append(self._cpu.instruction(near[-1].next_address))
+        for each, following in pairwise(near):
+            form = str(each.form)
+            if form in ("ANL A,#data", "ANL direct,#data"):
+                return 0 if following.form.mnemonic == "ORL" else each.values[1]
+            if form == "MOV A,#data" and str(following.form) in ("ANL A,Rn", "ANL A,direct"):
+                return each.values[1]
+            if tested := [bit for bit in flow.operands(each, "bit") if bit & 0xF8 == SFRS["ACC"]]:
+                return 1 << tested[0] % 8
+            if each is not read and (each.form.mnemonic != "MOV" or each.form.operands[0] == "A"):
+                break
+        return None

@@ -76,6 +76,8 @@ CAUSES: dict[str, Collection[str]] = {
     "return-address-overwritten": _STACK_DAMAGE,
     "runs-into-data": _STACK_DAMAGE,
     "runs-into-gap": {"return-without-call"},
+    "return-without-call": {"runs-off-end"},
+    "not-modelled": {"flag-never-comes"},
     "ret-in-handler": {"flag-never-comes"},
     "interrupt-never-comes": {"flag-never-comes"},
 }

@@ -12,7 +12,7 @@ from sim51.chip.interrupts import INT0, INT1, KEYBOARD, UART
 from sim51.machine import Machine
 from sim51.notation import format_pins, pin_of_bit
 
-_FROM_OUTSIDE = INT0.bit | INT1.bit | UART.bit | KEYBOARD.bit
+_FROM_PINS = INT0.bit | INT1.bit | KEYBOARD.bit
 _TIMER_FLAGS = {BITS["TF0"]: "TR0", BITS["TF1"]: "TR1", BITS["TF2"]: "TR2"}
 _START_BAUD_CLOCK = "Start timer 1 in mode 2, with TH1 set for the baud rate, and SETB TR1."
 
@@ -35,7 +35,11 @@ def endless_wait(machine: Machine) -> Iterator[Finding]:
         if wants_one and not machine.chip.pins.latches() >> pin & 1:
             yield latch_low(test.address, (pin,), AT_THE_END)
     elif reason := _why_never(machine, bit, wants_one):
-        message = f"this waits for {name}, which can never {'come' if wants_one else 'clear'}: {reason[0]}"
+        own = (
+            each.name for each in machine.program.symbols.values() if (each.kind, each.value) == ("bit", bit)
+        )
+        happen = "come" if wants_one else "clear"
+        message = f"this waits for {next(own, name)}, which can never {happen}: {reason[0]}"
         yield Finding("flag-never-comes", test.address, message, reason[1], AT_THE_END)
 
 
@@ -63,7 +67,13 @@ def _a_handler_may_help(machine: Machine) -> bool:
     interrupts = machine.chip.interrupts
     able = interrupts.above[interrupts.in_service[-1] if interrupts.in_service else 0]
     counts_pulses = machine.read("TMOD") & 0x44
-    return bool(able and (machine.chip.is_busy() or able & _FROM_OUTSIDE or counts_pulses))
+    from_outside = _FROM_PINS | (UART.bit if _has_baud_clock(machine) else 0)
+    return bool(able and (machine.chip.is_busy() or able & from_outside or counts_pulses))
+
+
+def _has_baud_clock(machine: Machine) -> bool:
+    uart = machine.chip.uart
+    return bool(uart.transmitter.bit_clocks() or uart.receiver.bit_clocks())
 
 
 def _why_never(machine: Machine, bit: int, wants_one: bool) -> tuple[str, str] | None:
@@ -73,6 +83,8 @@ def _why_never(machine: Machine, bit: int, wants_one: bool) -> tuple[str, str] |
             "an interrupt was entered and has not returned",
             "Does its vector hold a handler that ends in RETI?",
         )
+    if bit < 0x80 and machine.read("EA") and machine.read("ES") and not _has_baud_clock(machine):
+        return "the UART has no baud clock, so it cannot interrupt", _START_BAUD_CLOCK
     if bit < 0x80 or (not wants_one and bit in (*_TIMER_FLAGS, BITS["TI"], BITS["RI"])):
         return (
             "no interrupt can happen, and nothing else changes it",

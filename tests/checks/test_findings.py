@@ -337,3 +337,27 @@ def test_a_wiring_that_is_nearly_the_pt51s_is_compared_with_it():
 def test_a_handler_that_cannot_run_is_reported_while_main_is_busy(start, expected):
     source = f"LJMP M | ORG 0Bh | RETI | M: SETB ET0 | SETB TR0 | L: INC A | {start} | SJMP L"
     assert codes(run(source, "5ms")) == expected
+
+
+@pytest.mark.parametrize(
+    "reading",
+    [
+        "MOV A,P1 | ANL A,#1",
+        "MOV A,#1 | ANL A,P1",
+        "MOV R6,P1 | MOV R7,#0 | MOV A,#1 | ANL A,R6",
+        "MOV 30h,P1 | ANL 30h,#1",
+        "MOV A,P1 | JB ACC.0,$+3",
+    ],
+)
+def test_only_the_pins_that_are_picked_out_need_a_latch_of_1(reading):
+    assert codes(run(f"MOV P1,#1 | {reading} | SJMP $", board="pt51")) == []
+    [warning] = run(f"MOV P1,#2 | {reading} | SJMP $", board="pt51").diagnostics()
+    assert warning.message.startswith("P1.0 is read")
+
+
+@pytest.mark.parametrize(("start", "count"), [("NOP", 1), ("SETB TR1", 0)])
+def test_a_flag_from_the_serial_handler_needs_a_baud_clock(start, count):
+    handler = "GOT BIT 0 | LJMP M | ORG 23h | SETB GOT | CLR RI | RETI"
+    main = f"M: CLR GOT | MOV TMOD,#20h | MOV SCON,#50h | MOV IE,#90h | {start} | JNB GOT,$ | SJMP M"
+    messages = [each.message for each in run(f"{handler} | {main}", "30ms").diagnostics()]
+    assert ["waits for GOT" in each and "no baud clock" in each for each in messages] == [True] * count
