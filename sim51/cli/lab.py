@@ -30,11 +30,14 @@ def check(lab: Path) -> None:
     """Check the file, and that the solution gets full marks and an empty program none."""
     from sim51.grade.review import check_lab
 
-    tests = check_lab(lab).tests
+    checked = check_lab(lab)
+    count = len(checked.tests)
     say(
-        f"{lab} is sound: {len(tests)} test{'s' * (len(tests) > 1)}. The solution gets full marks, "
+        f"{lab} is sound: {count} test{'s' * (count > 1)}. The solution gets full marks, "
         "and an empty program none."
     )
+    if names := ", ".join(path.name for path in checked.includes):
+        say(f"Students are given {names}, which also stand in where a submission lacks them.")
 
 
 @command.command()

@@ -17,6 +17,7 @@ from asm.text import MAX_FILE_BYTES
 MAX_FILES = 2000  # in one submission
 MAX_SUBMISSION_BYTES = 32_000_000
 MAX_ZIP_DEPTH = 3
+UNOPENED_SUFFIXES = (".rar", ".7z", ".tar", ".gz", ".tgz", ".bz2", ".xz")
 
 _READ_SUFFIXES = (".asm", ".a51", ".inc", ".mcu", ".c", ".h", ".hex", ".ihx", ".uvproj", ".zip", ".s", ".txt")
 _UNSAFE = re.compile(r'[<>:"|?*\x00-\x1f]')
@@ -89,9 +90,12 @@ class Unpacker:
         if self._count > MAX_FILES:
             raise Refused(f"it has more than {MAX_FILES} files")
         for entry in entries:
+            parts = (*prefix, *map(safe_name, entry.parts))[-12:]
+            if entry.suffix in UNOPENED_SUFFIXES:
+                self.files["/".join(parts)] = b""  # only its name is needed, to say why nothing was marked
+                continue
             if entry.suffix not in _READ_SUFFIXES and len(entries) > 1:
                 continue
-            parts = (*prefix, *map(safe_name, entry.parts))[-12:]
             try:
                 data = self._read(entry)
                 if entry.suffix != ".zip":

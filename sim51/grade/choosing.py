@@ -8,6 +8,7 @@ from fnmatch import fnmatchcase
 from pathlib import PurePosixPath, PureWindowsPath
 
 from asm.text import decode
+from sim51.grade.archives import UNOPENED_SUFFIXES
 from sim51.grade.submissions import SOURCE_SUFFIXES
 from sim51.loading import HEX_SUFFIXES
 
@@ -20,7 +21,7 @@ class NoProgram(Exception):
 
 
 class Ambiguous(NoProgram):
-    pass
+    """There may be a right answer in it, which a person has to find."""
 
 
 def _matches(name: str, pattern: str) -> bool:
@@ -44,6 +45,8 @@ def choose_sources(
     helpers = {base(name) for text in texts.values() for name in _INCLUDE.findall(text)}
     helpers |= {"startup.a51", *map(base, handed_out)}
     sources = [name for name in ending(*SOURCE_SUFFIXES) if base(name) not in helpers]
+    if (archives := ending(*UNOPENED_SUFFIXES)) and not (sources or ending(*HEX_SUFFIXES)):
+        raise Ambiguous(f"{archives[0]} was not opened. Hand in a zip, or the files themselves.")
     mains = [name for name in sources if not name.lower().endswith(".c") or _MAIN.search(texts[name])]
     candidates = mains or sources or ending(*HEX_SUFFIXES) or (list(files) if len(files) == 1 else [])
     wanted = [name for name in files if any(_matches(name, pattern) for pattern in patterns)]
@@ -58,7 +61,7 @@ def choose_sources(
     if not candidates:
         raise NoProgram("The submission has no assembly, C or hex file.")
     if len(candidates) > 1:
-        advice = "Hand in just one, or set `source` in the lab file."
+        advice = "Hand in just one, or ask the teacher to choose with the lab's `source`."
         if patterns:
             advice = (
                 f"The lab's `source` ({', '.join(patterns)}) matches {'more than one' if wanted else 'none'}."

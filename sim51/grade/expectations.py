@@ -19,6 +19,7 @@ from sim51.machine import Machine
 from sim51.notation import BadValue, format_seconds, pin_of_bit
 
 _SERIAL_SHOWN = 300
+_SCREENS_SHOWN = 3
 
 
 def differences(
@@ -36,15 +37,15 @@ def differences(
                     want.rstrip() != got.rstrip() for want, got in zip_longest(wanted, rows, fillvalue="")
                 ):
                     yield "The LCD is not as expected:\n" + two_panels(wanted, rows)
-            case "lcd_contains" | "lcd_shows":
-                is_now = key == "lcd_contains"
-                for text in wanted:
-                    if not (text in "\n".join(rows) if is_now else text in ever_shown):
-                        verb = "does not show" if is_now else "never showed"
-                        yield f"The LCD {verb} {text!r}. It shows:\n" + "\n".join(_panel(rows, len(rows[0])))
+            case "lcd_contains":
+                for text in (text for text in wanted if text not in "\n".join(rows)):
+                    yield f"The LCD does not show {text!r}. It shows:\n{_panel(rows)}"
+            case "lcd_shows":
+                for text in (text for text in wanted if text not in ever_shown):
+                    yield f"The LCD never showed {text!r}. {_screens(machine)}"
             case "lcd_matches":
                 if not re.search(wanted, screen, re.M):
-                    yield f"The LCD does not match /{wanted}/:\n" + "\n".join(_panel(rows, len(rows[0])))
+                    yield f"The LCD does not match /{wanted}/:\n{_panel(rows)}"
             case "glyphs":
                 yield from _glyphs(machine, wanted)
             case "parts":
@@ -137,9 +138,16 @@ def _memory(machine: Machine, name: str, wanted: list[int]) -> Iterator[str]:
         yield f"From {name}:\n  expected {wants}\n  actual   {gots}\n           {marks.rstrip()}"
 
 
-def _panel(rows: Sequence[str], width: int) -> list[str]:
-    rule = f"+{'-' * width}+"
-    return [rule, *(f"|{row.ljust(width)}|" for row in rows), rule]
+def _panel(rows: Sequence[str]) -> str:
+    rule = f"+{'-' * len(rows[0])}+"
+    return "\n".join([rule, *(f"|{row}|" for row in rows), rule])
+
+
+def _screens(machine: Machine) -> str:
+    """The last few that had text, since the present one may have been cleared."""
+    shown = [each for each in machine.screens if "".join(each.rows).strip()][-_SCREENS_SHOWN:]
+    panels = (f"From {format_seconds(each.seconds)} it showed:\n{_panel(each.rows)}" for each in shown)
+    return "\n".join(panels) or f"It shows:\n{_panel(machine.rows)}"
 
 
 def two_panels(wanted: Sequence[str], rows: Sequence[str]) -> str:

@@ -65,9 +65,13 @@ def _mark_in(scratch: Path, lab: Lab, submission: Submission, template: Sequence
     def tidy(text: str) -> str:
         return text.replace(f"{own}{os.sep}", "").replace(f"{given}{os.sep}", "")
 
+    # A student's version of a handed-out file is the one to mark, in whichever folder it lies.
+    handed_out = {path.name.lower() for path in lab.includes}
+    versions = [name for name in submission.files if Path(name).name.lower() in handed_out]
+    folders = [*((own / name).parent for name in versions), given]
     try:
         program = load_program(
-            [own / name for name in names], include_dirs=[given], allowed_dirs=[own, given]
+            [own / name for name in names], include_dirs=folders, allowed_dirs=[own, given]
         )
     except InputError as error:
         errors = [each for each in error.diagnostics if each.severity == "error"]
@@ -77,9 +81,8 @@ def _mark_in(scratch: Path, lab: Lab, submission: Submission, template: Sequence
         )
     tests = [replace(each, details=tidy(each.details)) for each in mark_program(lab, program)]
     arguments = [_as_argument(str(submission.paths.get(name, name))) for name in names]
-    arguments += [
-        word for folder in dict.fromkeys(path.parent for path in lab.includes) for word in ("-I", str(folder))
-    ]
+    theirs = [submission.paths.get(name, Path(name)) for name in versions]
+    arguments += _include_options([*theirs, *lab.includes], Path(arguments[0]).parent)
     files = tuple(map(_as_argument, names))
     return SubmissionResult(
         submission.name,
@@ -93,6 +96,11 @@ def _mark_in(scratch: Path, lab: Lab, submission: Submission, template: Sequence
 
 def _as_argument(name: str) -> str:
     return f"./{name}" if name.startswith("-") else name
+
+
+def _include_options(files: Sequence[Path], source_folder: Path) -> list[str]:
+    folders = dict.fromkeys(path.parent for path in files if path.parent != source_folder)
+    return [word for folder in folders for word in ("-I", str(folder))]
 
 
 def _lay_out(folder: Path, files: Mapping[str, bytes]) -> None:

@@ -20,7 +20,6 @@ _QUANTITIES: dict[str, tuple[str, Any, Any]] = {
     "delay": ("delay", parse_seconds, format_seconds),
     "frequency": ("frequency", parse_hertz, format_hertz),
     "duty": ("duty", parse_share, "{:.1%}".format),
-    "edges": ("number of edges", int, str),
 }
 
 
@@ -36,11 +35,7 @@ class Measure:
         tolerance = wanted.get("tolerance", DEFAULT_TOLERANCE)
         for key in (key for key in wanted if key in _QUANTITIES):
             name, parse, show = _QUANTITIES[key]
-            subject = f"The {name}" + "".join(
-                f" {word} {wanted[each]}"
-                for each, word in (("pin", "on"), ("from", "from"), ("to", "to"))
-                if each in wanted
-            )
+            subject = self._subject(name)
             expected, actual = float(parse(wanted[key])), found[key]
             if tolerance.endswith("s"):
                 margin = float(parse_seconds(tolerance))
@@ -49,14 +44,29 @@ class Measure:
             if actual is None:
                 yield f"{subject} cannot be measured, as the pin changes too seldom; expected {wanted[key]}"
             elif abs(actual - expected) > margin + 1e-12:
-                over = self._span() if key not in ("delay", "edges") else ""
+                over = self._span() if key != "delay" else ""
                 yield f"{subject}: expected {wanted[key]} within {tolerance}, actual {show(actual)}{over}"
+        if self._probe and "edges" in wanted:
+            yield from self._edges(wanted["edges"], self._probe.count)
+
+    def _edges(self, wanted: int | Mapping[str, int], actual: int) -> Iterator[str]:
+        limits = {"min": wanted, "max": wanted} if isinstance(wanted, int) else wanted
+        least, most = limits.get("min", 0), limits.get("max", actual)
+        if not least <= actual <= most:
+            bound = f"at least {least}" if actual < least else f"at most {most}"
+            expected = wanted if isinstance(wanted, int) else bound
+            yield f"{self._subject('number of edges')}: expected {expected}, actual {actual}"
+
+    def _subject(self, quantity: str) -> str:
+        words = {"pin": "on", "from": "from", "to": "to"}
+        given = (f" {word} {self._wanted[key]}" for key, word in words.items() if key in self._wanted)
+        return f"The {quantity}{''.join(given)}"
 
     def _found(self) -> dict[str, float | None]:
         probe, machine = self._probe, self._machine
         end = probe.first_edge if probe else machine.clock.now
         delay = None if end is None else (end - self._start) / machine.chip.hertz
-        return {**(probe.measure() | {"edges": probe.count} if probe else {}), "delay": delay}
+        return {**(probe.measure() if probe else {}), "delay": delay}
 
     def _span(self) -> str:
         edges = self._probe.edges if self._probe else ()

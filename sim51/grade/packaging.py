@@ -25,7 +25,7 @@ _SKIPPED_FOLDERS = {"__pycache__", "programs", "ui", "cli", "tests"}
 
 
 def student_copy(lab_file: Path) -> dict[str, bytes]:
-    """Its random cases are not those used for marking, so their answers cannot be hard-coded."""
+    """Its random cases are not those used for marking, and it lacks the seed that would give those."""
     lab = load_lab(lab_file, draw="practice")
     visible = [test for test in lab.tests if not test.get("hidden")]
     if not visible:
@@ -35,7 +35,8 @@ def student_copy(lab_file: Path) -> dict[str, bytes]:
         test | {"needs": [name for name in test["needs"] if name in names]} if "needs" in test else test
         for test in visible
     ]
-    return _lab_files(Lab(lab.path, lab.settings | {"test": tests}))
+    settings = {key: value for key, value in lab.settings.items() if key != "seed"}
+    return _lab_files(Lab(lab.path, settings | {"test": tests}))
 
 
 def refuse_another_labs_folder(folder: Path, lab: Lab) -> None:

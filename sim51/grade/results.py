@@ -118,13 +118,15 @@ def command_line(words: Iterable[str]) -> str:
 
 def feedback_text(title: str, result: SubmissionResult) -> str:
     """All that a student receives."""
-    heading = f"{printable(title)}\n{printable(result.name)}: {result.score:g} of {result.max_score:g}"
-    return f"{heading}\n\n{feedback_on_tests(result)}"
+    mark = f"{result.score:g} of {result.max_score:g}"
+    mark = "no mark yet; it has to be checked by hand" if result.needs_attention else mark
+    return f"{printable(title)}\n{printable(result.name)}: {mark}\n\n{feedback_on_tests(result)}"
 
 
 def feedback_on_tests(result: SubmissionResult, *, is_for_teacher: bool = False) -> str:
     lines = [result.problem, ""] if result.problem else []
-    for test in result.tests if is_for_teacher else result.for_student():
+    tests = result.tests if is_for_teacher else result.for_student()
+    for test in () if result.is_ambiguous else tests:
         lines.append(f"[{test.status}] {test.name} ({test.score:g} of {test.max_score:g})")
         message = "" if result.problem else test.message(result.arguments if is_for_teacher else result.files)
         lines += [*(f"    {line}" for line in message.split("\n")), ""] if message else []

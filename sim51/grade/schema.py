@@ -182,6 +182,17 @@ def _instruction(value: Any) -> str:
     return parse_choice(wanted, choices)
 
 
+def _count(value: Any) -> Any:
+    """A number, or a table of its `min` and `max`."""
+    number = _whole(0, 10**9)
+    if not isinstance(value, dict):
+        return number(value)
+    limits = table({"min": number, "max": number})(value)
+    if not limits or limits.get("min", 0) > limits.get("max", math.inf):
+        raise BadValue("expected a min, a max, or a min that is not above its max")
+    return limits
+
+
 _TIME = _as_written(parse_seconds)
 _SET = _open_table({}, _values)
 _EXPECT = _open_table(
@@ -202,7 +213,7 @@ _MEASURES = {
     **dict.fromkeys(("period", "high", "low", "delay"), _TIME),
     "frequency": _as_written(parse_hertz),
     "duty": _as_written(parse_share),
-    "edges": _whole(0, 10**9),
+    "edges": _count,
 }
 
 
@@ -214,8 +225,8 @@ def _measure(value: Any) -> Any:
     wanted = measure.keys() & _MEASURES.keys()
     if not wanted or ("pin" not in measure and wanted != {"delay"}):
         raise BadValue(f"expected a pin, and one or more of {', '.join(_MEASURES)}")
-    if measure.get("tolerance", "").endswith("s") and wanted & {"frequency", "duty", "edges"}:
-        raise BadValue("for a frequency, a duty or edges, the tolerance is a percentage")
+    if measure.get("tolerance", "").endswith("s") and wanted & {"frequency", "duty"}:
+        raise BadValue("for a frequency or a duty, the tolerance is a percentage")
     return measure
 
 

@@ -10,7 +10,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from asm.diagnostics import Place, input_error
-from sim51.grade.archives import ZIP_ERRORS, Entry, Refused, Unpacker, file_entry, folder_entries, zip_entries
+from sim51.grade.archives import (
+    UNOPENED_SUFFIXES,
+    ZIP_ERRORS,
+    Entry,
+    Refused,
+    Unpacker,
+    file_entry,
+    folder_entries,
+    zip_entries,
+)
 
 SOURCE_SUFFIXES = (".asm", ".a51", ".c")
 _PROGRAM_SUFFIXES = (*SOURCE_SUFFIXES, ".hex", ".ihx")
@@ -136,7 +145,7 @@ def _by_layout(name: str, entries: list[Entry], may_be_class: bool) -> list[Bund
     singles = [
         Bundle(Path(entry.parts[0]).stem, [entry])
         for entry in top
-        if entry in programs or entry.suffix == ".zip"
+        if entry in programs or entry.suffix in (".zip", *UNOPENED_SUFFIXES)
     ]
     if len(groups) == 1 and not singles:
         return _by_layout(*next(iter(groups.items())), may_be_class)

@@ -58,11 +58,10 @@ def grade_class(
         if out and (older := write_all(out, lab, results)):
             say(errors, f"{out / 'feedback'} also has files that are not from this run: {_some(older)}")
         if out and sheet:
-            content, left_out = sheet.filled(results)
+            content, remarks = sheet.filled(results)
             write_file(out / "gradebook.csv", content)
-            if left_out:
-                reason = "for want of a row, a maximum or a sure mark"
-                say(errors, f"Not entered in the gradebook, {reason}: {', '.join(left_out)}")
+            for remark, names in remarks.items():
+                say(errors, f"{remark}: {', '.join(names)}")
         if as_json:
             sys.stdout.writelines(json_pieces(results))
         else:

@@ -320,3 +320,41 @@ def test_packaging_does_not_replace_another_labs_copy(cli):
         0,
         1,
     ]
+
+
+def test_a_students_version_of_a_handed_out_file_is_the_one_marked(tmp_path):
+    main = "$INCLUDE (part.inc)\nSJMP $"
+    lay_out(
+        {
+            "lab.toml": "include = 'part.inc'\n[[test]]\nname = 't'\nexpect = { A = 1 }",
+            "part.inc": "MOV A,#1",
+        },
+        tmp_path,
+    )
+    files = {"a/m.asm": main, "b/m.asm": main, "b/src/PART.INC": "MOV A,#2"}
+    assert [result.score for result in graded(tmp_path, files, tmp_path / "lab.toml")] == [1, 0]
+
+
+def test_what_was_not_marked_is_a_zero_nowhere(cli):
+    files = {"a/one.asm": GOOD, "a/two.asm": WRONG, "b/work.rar": "Rar!", "b/notes.pdf": "", "c.7z": "7z"}
+    lay_out(files, Path("class"))
+    cli("grade", LAB, "class", "--out", "out")
+    rows = list(csv.DictReader(Path("out/marks.csv").read_text(encoding="utf-8-sig").splitlines()))
+    assert [(row["name"], row["score"]) for row in rows] == [("a", ""), ("b", ""), ("c", "")]
+    for name, words in (("a", "ambiguous"), ("b", "work.rar was not opened"), ("c", "Hand in a zip")):
+        feedback = Path(f"out/feedback/{name}.txt").read_text()
+        assert (words in feedback, "by hand" in feedback, "0 of" in feedback) == (True, True, False)
+
+
+def test_the_student_copy_lacks_the_seed(cli):
+    lab = "seed = 4242\n" + LAB.read_text()
+    lay_out({"lab.toml": lab, "solution.asm": GOOD, "template.asm": "NOP"})
+    assert cli("lab", "package", "lab.toml").status == 0
+    assert "4242" not in Path("students/lab.toml").read_text()
+
+
+def test_the_teacher_is_told_of_a_replaced_mark_and_a_missing_row(cli):
+    files = {f"{name}_assignsubmission_file/a.asm": GOOD for name in ("A_11", "B_12", "C_13", "D_14")}
+    lay_out({"class.zip": zipped(files), "sheet.csv": MOODLE.format("100.00", "")})
+    remarks = cli("grade", LAB, "class.zip", "--out", "out", "--gradebook", "sheet.csv").err.splitlines()
+    assert [line.split()[-3:] for line in remarks] == [["earlier", "mark:", "C"], ["row", "for:", "D"]]

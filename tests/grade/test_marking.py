@@ -78,6 +78,20 @@ def marked(tmp_path, test, source, top=""):
             "from 1ms to 6ms",
         ),
         (
+            "for = '5ms'\nmeasure = { pin = 'P1.4', edges = { min = @ } }",
+            1,
+            99,
+            WAVE,
+            "at least 99, actual 20",
+        ),
+        (
+            "for = '5ms'\nmeasure = { pin = 'P1.4', edges = { max = @ } }",
+            20,
+            19,
+            WAVE,
+            "at most 19, actual 20",
+        ),
+        (
             "for = '90ms'\nmeasure = { pin = 'P1.4', period = '502us', to = @ }",
             "'4ms'",
             "'80ms'",
@@ -259,3 +273,8 @@ def test_a_warning_is_explained_once_and_a_changed_input_has_its_line(tmp_path):
     assert [
         text.count(words) for words in ("[unwritten-memory]", "as noise", "give it with", "at 60h, at line 2")
     ] == [2, 1, 0, 2]
+
+
+def test_a_screen_that_was_cleared_is_shown_when_text_never_appeared(tmp_path):
+    source = HELLO.replace("SJMP DONE", "LCALL POWER_UP\n" * 30 + "MOV A,#1\nLCALL COMMAND\nSJMP $")
+    assert "|HELLO WORLD     |" in marked(tmp_path, "expect = { lcd_shows = 'BYE' }", source).details

@@ -22,7 +22,8 @@ def write_all(folder: Path, lab: Lab, results: Spool) -> list[str]:
     write_pieces(folder / "report.html", class_report(lab, results))
     taken: set[str] = set()
     for result in results:
-        name = safe_name(result.name + (f"_{result.lms_id}" if result.lms_id else ""))
+        name = result.name.removesuffix(f" ({result.lms_id})")
+        name = safe_name(name + (f"_{result.lms_id}" if result.lms_id else ""))
         name += f"_{len(taken)}" * (name.lower() in taken)
         taken.add(name.lower())
         write_file(folder / "feedback" / f"{name}.txt", feedback_text(lab.title, result), make_folder=True)

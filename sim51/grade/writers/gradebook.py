@@ -85,8 +85,8 @@ class Gradebook:
             )
         return found[0]
 
-    def filled(self, results: Iterable[SubmissionResult]) -> tuple[bytes, list[str]]:
-        """The new file, with marks scaled to its maximum, and the submissions that were not entered."""
+    def filled(self, results: Iterable[SubmissionResult]) -> tuple[bytes, dict[str, list[str]]]:
+        """The new file, with marks scaled to its maximum, and for each remark the submissions it is about."""
         rows = [list(row) for row in self._rows]
         id_column = next((n for n, header in enumerate(self._headers) if header in _ID_COLUMNS), 0)
         by_id: dict[str, list[int]] = {}
@@ -96,20 +96,25 @@ class Gradebook:
                 by_id.setdefault(re.sub(r"^\D+(?=\d+$)", "", _plain(row[id_column])), []).append(index)
                 for cell in {_plain(cell).partition("@")[0] for cell in row[: self._column]}:
                     by_cell.setdefault(cell, []).append(index)
-        left_out = []
+        remarks: dict[str, list[str]] = {}
         for result in results:
             matches = by_id.get(result.lms_id, []) if result.lms_id else by_cell.get(_plain(result.name), [])
-            mark = (
-                self._mark(result, rows[matches[0]])
-                if len(matches) == 1 and not result.needs_attention
-                else None
-            )
-            if mark is None:
-                left_out.append(result.name)
-            else:
-                rows[matches[0]][self._column] = mark
+            if remark := self._enter(result, [rows[index] for index in matches]):
+                remarks.setdefault(remark, []).append(result.name)
         text = "".join(self._separator.join(row) + end for row, end in zip(rows, self._ends, strict=True))
-        return text.encode(self._encoding, "surrogateescape"), left_out
+        return text.encode(self._encoding, "surrogateescape"), remarks
+
+    def _enter(self, result: SubmissionResult, rows: list[list[str]]) -> str | None:
+        """Returns what the teacher should know about it."""
+        if len(rows) != 1:
+            return f"Not entered in the gradebook, which has {'several rows' if rows else 'no row'} for"
+        if result.needs_attention:
+            return "Not entered in the gradebook, until checked by hand"
+        if (mark := self._mark(result, rows[0])) is None:
+            return "Not entered in the gradebook, whose maximum cannot be read"
+        earlier, rows[0][self._column] = _plain(rows[0][self._column]), mark
+        is_changed = _NUMBER.fullmatch(earlier) and earlier != _plain(mark)
+        return "Entered in the gradebook in place of an earlier mark" if is_changed else None
 
     def _mark(self, result: SubmissionResult, row: list[str]) -> str | None:
         """None if the sheet has a maximum that cannot be read, since the mark could not be scaled."""

@@ -27,6 +27,8 @@ def junit_xml(title: str, results: Iterable[SubmissionResult]) -> Iterator[str]:
         properties = ElementTree.SubElement(suite, "properties")
         for key, value in (("score", result.score), ("max_score", result.max_score)):
             ElementTree.SubElement(properties, "property", name=key, value=f"{value:g}")
+        if result.needs_attention:
+            ElementTree.SubElement(properties, "property", name="needs_attention", value="true")
         for test in result.tests:
             case = ElementTree.SubElement(suite, "testcase", name=printable(test.name), classname=name)
             if test.status in _ELEMENTS:

@@ -74,7 +74,8 @@ def _figures(lab: Lab, summary: Summary) -> Iterator[str]:
 
 def _submission(result: SubmissionResult) -> str:
     marks = " ".join(f'<i class="{test.status}">{_MARKS[test.status]}</i>' for test in result.tests)
-    summary = f"{_text(result.name)}<span>{result.score:g} / {result.max_score:g}</span><span>{marks}</span>"
+    score = "check by hand" if result.needs_attention else f"{result.score:g} / {result.max_score:g}"
+    summary = f"{_text(result.name)}<span>{score}</span><span>{marks * (not result.is_ambiguous)}</span>"
     tests = (
         f'<div class="{test.status}">{_MARKS[test.status]} {_text(test.name)}</div>'
         + (f"<pre>{_text(message)}</pre>" if (message := test.message(result.arguments)) else "")

@@ -27,6 +27,8 @@ def marks_csv(lab: Lab, results: Iterable[SubmissionResult]) -> Iterator[str]:
     yield _line("name", "id", "score", "max_score", *(test["name"] for test in lab.tests), "note")
     for result in results:
         marks: list[str | float] = [
-            "error" if test.status == "error" else test.score for test in result.tests
+            "error" if test.status == "error" else "" if result.is_ambiguous else test.score
+            for test in result.tests
         ]
-        yield _line(result.name, result.lms_id or "", result.score, result.max_score, *marks, result.note)
+        score = "" if result.needs_attention else result.score
+        yield _line(result.name, result.lms_id or "", score, result.max_score, *marks, result.note)
