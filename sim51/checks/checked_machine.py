@@ -23,6 +23,7 @@ from sim51.checks.memory import MemoryChecks
 from sim51.checks.miswiring import other_wiring
 from sim51.checks.stack import StackChecks
 from sim51.checks.strays import strays
+from sim51.checks.timers import other_timers_mode, uncleared_flags
 from sim51.checks.waits import endless_count, endless_wait
 from sim51.checks.watcher import Watcher
 from sim51.loading import load_program
@@ -73,7 +74,9 @@ class Machine(machine.Machine):
         if is_over and self.stop in ("time", "interrupted"):
             known = {(finding.code, finding.address) for finding in findings}
             findings += [each for each in endless_wait(self) if (each.code, each.address) not in known]
-            findings += endless_count(self)
+            findings += [*endless_count(self), *uncleared_flags(self)]
+        if is_over:
+            findings += other_timers_mode(self)
         for finding in findings:
             finding.count = sum(map(self.cpu.facts.count, finding.facts)) or finding.count
         return to_diagnostics(findings, self.program, None if with_ignored else self._ignored)
@@ -81,10 +84,12 @@ class Machine(machine.Machine):
     def _lcd_findings(self, is_over: bool) -> list[Finding]:
         if not self._lcd_checks:
             return []
-        bus, *others = self._lcd_checks
+        bus, polls, text = self._lcd_checks
         findings = list(bus.findings(is_over))
         if bus.is_meant_for_lcd():
-            findings += (finding for each in others for finding in each.findings(is_over))
+            findings += [*polls.findings(is_over), *text.findings(is_over)]
+        elif bus.names_every_line():  # a wait that comes first may never let a command through
+            findings += polls.findings(is_over)
         is_explained = any(each.code == "lcd-wrong-port" for each in findings)
         if is_over and not is_explained and (findings or not self.screens):
             findings += other_wiring(self)

@@ -15,6 +15,7 @@ from sim51.cpu.facts import Fact
 _CALLERS_SHOWN = 3
 _IGNORE_COMMENT = re.compile(r"sim51:\s*ignore\b([\w\s,-]*)", re.I)
 _C_SPELLINGS = (
+    (r"(P[0-4])\.([0-7])-([0-7])", r"\1.\2 through \1.\3"),
     (r"(P[0-4])\.([0-7])", r"\1_\2"),
     (r"SETB (\w+)", r"\1 = 1"),
     (r"CLR (?!A\b)(\w+)", r"\1 = 0"),
@@ -44,7 +45,8 @@ _STACK_DAMAGE = _ASTRAY | {"stack-overflow", "stack-over-variables", "stack-in-r
 _OVERRUNS = {"stack-overflow", "stack-over-variables", "return-address-overwritten"}
 _NOT_THE_CALLERS_DOING = {"stack-overflow", "stack-over-variables", "handler-changes-register"}
 _NOT_THE_CALLERS_DOING |= {"baud-mismatch", "watchdog-reset", "not-modelled"}
-_SHOW_LATE = {"lcd-rs-swapped", "lcd-bus-width"}  # their effects can be seen before they can
+# Their effects can be seen before they can.
+_SHOW_LATE = {"lcd-rs-swapped", "lcd-bus-width", "lcd-busy-latch-low", "flag-never-cleared"}
 
 # What each finding can lead to, with the deepest causes first.
 CAUSES: dict[str, Collection[str]] = {
@@ -54,7 +56,7 @@ CAUSES: dict[str, Collection[str]] = {
     "lcd-port0-floating": _SCRAMBLED | {"lcd-e-never-pulsed"},
     "lcd-rs-swapped": _SCRAMBLED | {"lcd-write-while-busy"},
     "lcd-rw-high": _SCRAMBLED | {"lcd-bus-contention", "lcd-write-while-busy"},
-    "lcd-busy-latch-low": _SCRAMBLED | {"lcd-bus-contention", "lcd-write-while-busy"},
+    "lcd-busy-latch-low": _SCRAMBLED | {"lcd-bus-contention", "lcd-write-while-busy", "lcd-bad-poll"},
     "lcd-bad-poll": _SCRAMBLED | {"lcd-write-while-busy", "lcd-rs-swapped"},
     "lcd-timing": _SCRAMBLED | {"lcd-write-while-busy"},
     "lcd-write-while-busy": _SCRAMBLED - {"lcd-text-hidden"},
@@ -64,6 +66,8 @@ CAUSES: dict[str, Collection[str]] = {
     "lcd-invalid-address": {"lcd-text-hidden"},
     "movx-of-code": {"lcd-raw-number", "lcd-text-hidden", "missing-ram"},
     "overlap": _ASTRAY,
+    "wrong-timer-mode": {"baud-mismatch"},
+    "flag-never-cleared": {"serial-overrun"},
     "pop-order": {"handler-changes-register"},
     "no-handler": _STACK_DAMAGE | {"call-as-loop"},
     "sfr-used-as-ram": _OVERRUNS | {"return-without-call", "stack-unbalanced"},

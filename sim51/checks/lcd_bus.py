@@ -54,6 +54,9 @@ class LcdBusChecks(Watcher):
             return True
         return self.has_real_byte and self._names_pin(self._wiring.e)
 
+    def names_every_line(self) -> bool:
+        return all(map(self._names_pin, (self._wiring.rs, self._wiring.rw, self._wiring.e)))
+
     def _names_pin(self, pin: int | None) -> bool:
         written = map(flow.destination, flow.executed(self._machine))
         return pin is not None and ("bit", flow.bit_address(pin)) in written

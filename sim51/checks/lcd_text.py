@@ -17,6 +17,7 @@ from sim51.machine import Machine
 
 _SET_UP_COMMANDS = {0x01, 0x06, 0x0C, 0x0E, 0x0F, 0x28, 0x38}
 _LETTERS_IN_A_ROW = 3
+_TEXT_AS_COMMANDS = "[A-z]([A-z].|.[A-z])"  # two CGRAM addresses in three commands, with no data between
 _MAX_QUOTED = 16
 _RUNAWAY_CHARACTERS = 48
 _NO_RET_HINT = "Each command is sent again as text. Does the command routine lack its RET?"
@@ -84,9 +85,9 @@ class LcdTextChecks(Watcher):
                     listed = " and ".join(f"{each:02X}h" for each in self.early_data if each in commands)
                     hint = _NO_RET_HINT if value == self.last_command else hint
                     self._add("lcd-rs-swapped", f"the commands {listed} went out with RS high, as text", hint)
-        elif 0x41 <= value <= 0x7A:
+        elif (0x20 if self.letter_commands else 0x41) <= value <= 0x7A:
             self.letter_commands += chr(value) * (len(self.letter_commands) <= _LETTERS_IN_A_ROW)
-            if len(self.letter_commands) == _LETTERS_IN_A_ROW:
+            if re.fullmatch(_TEXT_AS_COMMANDS, self.letter_commands):
                 message = f"the text {self.letter_commands!r} went out with RS low, as commands"
                 self._add("lcd-rs-swapped", message, hint)
         elif self.letter_commands:
@@ -183,6 +184,7 @@ class LcdTextChecks(Watcher):
             columns = self._display.lcd.panel.columns
             hint = (
                 f"A row shows {columns} characters and does not wrap. Row 2 starts at 40h: send command 0C0h."
+                " If two strings run together, end the first with a 0."
             )
             if not self._display.lcd.controller.increment:
                 hint = "The entry mode moves the cursor to the left. For left to right, send command 06h."

@@ -13,10 +13,11 @@ import asm
 from asm import Diagnostic, Place, Program
 from asm.diagnostics import input_error
 from sim51.keil_c.debug_info import read_items, read_symbols
-from sim51.keil_c.errors import compiler_errors, endless_loops, linker_errors
+from sim51.keil_c.errors import compiler_errors, linker_errors
 from sim51.keil_c.gathering import RUNTIME, Gathered
 from sim51.keil_c.handlers import Handlers
 from sim51.keil_c.sdcc import Outcome, run_sdcc
+from sim51.keil_c.slips import constant_conditions, written_slips
 from sim51.keil_c.tokens import Unit, Untranslatable
 from sim51.keil_c.translation import translate
 
@@ -49,7 +50,7 @@ def compile_c(
         lines = [f"#define {name} {value}\n" for name, value in {"__C51__": 900, **(defines or {})}.items()]
         try:
             units = [_preprocess(gathered, "".join(lines) + f'#include "{name}"\n') for name in names]
-            handlers = Handlers(units)
+            handlers, slips = Handlers(units), written_slips(gathered, units)
             modules = _write_modules(gathered, units, handlers)
         except Untranslatable as error:
             raise input_error(
@@ -72,7 +73,7 @@ def compile_c(
         read_symbols(cdb, listings),
         items,
         gathered.texts,
-        [*endless_loops(gathered, linked.messages), note],
+        [*slips, *constant_conditions(gathered, linked.messages), note],
         is_compiled=True,
     )
 

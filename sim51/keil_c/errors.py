@@ -10,8 +10,8 @@ from asm.diagnostics import did_you_mean, input_error
 from sim51.keil_c.gathering import Gathered
 
 _MESSAGE = re.compile(r"^(.+?):(\d+):(?:\d+:)? *(?:fatal )?(?:error(?: \d+)?|(syntax error)): *(.*)$", re.M)
-_ALWAYS_TRUE = re.compile(r"^(.+?):(\d+): warning 94: comparison is always true", re.M)
 _DEFINITION = re.compile(r"\b(?:void|char|int|long|float|bit)[\s*]+(\w+)\s*\(")
+_PIN_MACRO = re.compile(r"#\s*define\s+(\w+)\s+\(?(P[0-4]\s*\^\s*[0-7])")
 _HABITS = (
     (r"\bP([0-4])\.([0-7])", r"In C a pin is P\1_\2, or an sbit."),
     (r"(?i)\b0?(\d[\da-f]*|(?<=0)[\da-f]+)h\b", r"In C, hexadecimal is written 0x\1."),
@@ -28,15 +28,11 @@ def _hint(place: Place | None, is_syntax: bool) -> str:
     )
 
 
-def endless_loops(gathered: Gathered, messages: str) -> list[Diagnostic]:
-    places = dict.fromkeys(gathered.place(file, int(line)) for file, line in _ALWAYS_TRUE.findall(messages))
-    message = "this loop's condition is always true, for every value that its type can hold"
-    hint = "A char counts to 127, or unsigned to 255, and an unsigned number is never below 0. Use an int."
-    return [
-        Diagnostic("loop-never-ends", "warning", message, hint, place)
-        for place in places
-        if place and re.search(r"\b(for|while)\b[^&|]*$", place.text)
-    ]
+def _pin_macro_hint(gathered: Gathered, place: Place | None) -> str:
+    for name, pin in (each for text in gathered.texts.values() for each in _PIN_MACRO.findall(text)):
+        if place and re.search(rf"\b{name}\s*=[^=]", place.text):
+            return f"A #define cannot name a pin in that way. Write sbit {name} = {pin};"
+    return ""
 
 
 def compiler_errors(gathered: Gathered, messages: str) -> InputError:
@@ -44,7 +40,7 @@ def compiler_errors(gathered: Gathered, messages: str) -> InputError:
     for file, line, is_syntax, text in _MESSAGE.findall(messages):
         place = gathered.place(file, int(line))
         undeclared = re.search(rf"{re.escape(file)}:{line}: warning 112: function ('\w+')", messages)
-        hint = _hint(place, bool(is_syntax))
+        hint = _pin_macro_hint(gathered, place) or _hint(place, bool(is_syntax))
         if undeclared:
             text = f"there is no function {undeclared[1]} declared before this line"
             functions = {name for each in gathered.texts.values() for name in _DEFINITION.findall(each)}

@@ -4,30 +4,18 @@ from __future__ import annotations
 
 import re
 
-from sim51.keil_c.tokens import TYPE_WORDS, Unit, integer
+from sim51.keil_c.tokens import REGISTER_KINDS, Unit, integer
 
-_REGISTER_KINDS = ("sfr", "sbit")
 _BEFORE_A_STATEMENT = (";", "{", "}", ")", "else", "do", ":")
 _CHANGES_NOTHING = {"&": 0xFF, "|": 0, "^": 0}
 
 
 def keep_keils_meaning(unit: Unit) -> None:
-    kinds: dict[str, str] = {}  # each name's type, by its latest declaration
-    declaring, depth = "", 0
-    for index, word in enumerate(unit.words[: len(unit.code)]):
-        before = unit.words[index - 1]
-        depth += (word == "(") - (word == ")")
-        if word in TYPE_WORDS - {"*"} or word in _REGISTER_KINDS:
-            declaring, depth = word, 0
-        elif word in (";", "{") or depth < 0:
-            declaring, depth = "", 0
-        elif word == "~":
+    for index, kinds in unit.with_types():
+        word = unit.words[index]
+        if word == "~":
             _complement(unit, index, kinds)
-        elif (
-            declaring and depth == 0 and word.isidentifier() and (before == declaring or before in (",", "*"))
-        ):
-            kinds[word] = declaring
-        elif word.isidentifier() and before in _BEFORE_A_STATEMENT:
+        elif word.isidentifier() and unit.words[index - 1] in _BEFORE_A_STATEMENT:
             _chained_assignment(unit, index, kinds)
             _idle_assignment(unit, index, kinds)
 
@@ -44,9 +32,9 @@ def _chained_assignment(unit: Unit, start: int, kinds: dict[str, str]) -> None:
     words, last = unit.words, start
     while words[last].isidentifier() and words[last + 1] == "=":
         last += 2
-    if words[last + 1] != ";" or kinds.get(words[last]) in _REGISTER_KINDS:
+    if words[last + 1] != ";" or kinds.get(words[last]) in REGISTER_KINDS:
         return
-    if any(kinds.get(name) in _REGISTER_KINDS for name in words[start + 2 : last : 2]):
+    if any(kinds.get(name) in REGISTER_KINDS for name in words[start + 2 : last : 2]):
         each = (
             f"{unit.code[index].text} = {unit.code[last].text}" for index in range(last - 2, start - 1, -2)
         )

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 TYPE_WORDS = frozenset({"char", "int", "long", "short", "float", "bit", "void", "unsigned", "signed", "*"})
+REGISTER_KINDS = ("sfr", "sfr16", "sbit")
 
 _TOKEN = re.compile(
     r"""(\s*)(^\#[^\n]*|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|\.?\d(?:[eE][+-]|[\w.])*|\w+|\+\+|--|[<>!=]=|%:|\?\?=|\S)""",
@@ -86,6 +87,26 @@ class Unit:
                 stop = next((at for at in range(end, end + 12) if words[at] in (";", "{", ",", "=")), end)
                 body = range(stop, self.after_brackets(stop) if words[stop] == "{" else stop)
                 yield Function(word, range(index + 1, end), body)
+
+    def with_types(self) -> Iterator[tuple[int, dict[str, str]]]:
+        """Each index that declares nothing, with every name's type by its latest declaration."""
+        kinds: dict[str, str] = {}
+        declaring, depth = "", 0
+        for index, word in enumerate(self.words[: len(self.code)]):
+            depth += (word == "(") - (word == ")")
+            if word in TYPE_WORDS - {"*"} or word in REGISTER_KINDS:
+                declaring, depth = word, 0
+            elif word in (";", "{") or depth < 0:
+                declaring, depth = "", 0
+            elif (
+                declaring
+                and depth == 0
+                and word.isidentifier()
+                and self.words[index - 1] in (declaring, ",", "*")
+            ):
+                kinds[word] = declaring
+            else:
+                yield index, kinds
 
     def words_in(self, indexes: range) -> list[str]:
         return self.words[indexes.start : indexes.stop]

@@ -9,11 +9,10 @@ from sim51.keil_c import leniency
 from sim51.keil_c.delays import keep_delay_loops
 from sim51.keil_c.handlers import Handlers
 from sim51.keil_c.pins import keep_keils_meaning
-from sim51.keil_c.tokens import TYPE_WORDS, Unit, Untranslatable, integer
+from sim51.keil_c.tokens import REGISTER_KINDS, TYPE_WORDS, Unit, Untranslatable, integer
 
 _RENAMED = {name: f"__{name}" for name in ("bit", "code", "data", "idata", "pdata", "xdata", "reentrant")}
 _RENAMED |= {"bdata": "__data", "__sim51_nop": '__asm__("nop")'}
-_REGISTER_KINDS = ("sfr", "sfr16", "sbit")
 _PRELUDE = "struct __sim51_bits { unsigned char b0:1, b1:1, b2:1, b3:1, b4:1, b5:1, b6:1, b7:1; };"
 
 
@@ -38,7 +37,7 @@ def _rename(unit: Unit, bit_fields: Mapping[str, str]) -> None:
 def _special_registers(unit: Unit) -> dict[str, str]:
     """Rewrites sfr and sbit. Returns what to put for each sbit that lies in a bdata variable."""
     words, addresses, bit_fields = unit.words, dict[str, int](), {}
-    declarers = {*TYPE_WORDS, *_REGISTER_KINDS} - {"*"}
+    declarers = {*TYPE_WORDS, *REGISTER_KINDS} - {"*"}
     own = {
         word
         for index, word in enumerate(words)
@@ -46,7 +45,7 @@ def _special_registers(unit: Unit) -> dict[str, str]:
     }
     seen: set[tuple[str, int]] = set()
     for index, kind in enumerate(words):
-        if kind not in _REGISTER_KINDS:
+        if kind not in REGISTER_KINDS:
             continue
         name, end = words[index + 1], unit.statement_end(index)
         is_weak = words[index - 1] == "__sim51_weak"

@@ -361,3 +361,46 @@ def test_a_flag_from_the_serial_handler_needs_a_baud_clock(start, count):
     main = f"M: CLR GOT | MOV TMOD,#20h | MOV SCON,#50h | MOV IE,#90h | {start} | JNB GOT,$ | SJMP M"
     messages = [each.message for each in run(f"{handler} | {main}", "30ms").diagnostics()]
     assert ["waits for GOT" in each and "no baud clock" in each for each in messages] == [True] * count
+
+
+WAITS_FIRST = (
+    "CLR P0.2 | MOV A,#38h | LCALL CMD | MOV A,#0Ch | LCALL CMD | MOV DPTR,#T"
+    " | L: CLR A | MOVC A,@A+DPTR | JZ $ | LCALL DAT | INC DPTR | SJMP L | T: DB 'EE337 Lab',0"
+    " | CMD: LCALL WAIT | SJMP SEND | DAT: LCALL WAIT | SETB P0.0"
+    " | SEND: MOV P2,A | CLR P0.1 | SETB P0.2 | CLR P0.2 | RET"
+    " | WAIT: MOV P2,#0FFh | CLR P0.0 | SETB P0.1 | B1: CLR P0.2 | SETB P0.2 | JB P2.7,B1 | CLR P0.2 | RET"
+)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "code", "words"),
+    [
+        ("JB P2.7", "JNB P2.7", "lcd-bad-poll", "JB while it is 1"),
+        ("JB P2.7", "JB P1.7", "lcd-bad-poll", "flag is P2.7"),
+        ("SETB P0.1", "NOP", "lcd-bad-poll", "SETB P0.1"),
+        ("MOV P2,#0FFh", "NOP", "lcd-busy-latch-low", "MOV P2,#0FFh"),
+        ("SETB P0.0", "NOP", "lcd-rs-swapped", "'EE3'"),
+    ],
+)
+def test_slips_in_a_driver_that_waits_before_it_writes(old, new, code, words):
+    assert codes(run(WAITS_FIRST, "10ms", board="pt51")) == []
+    [warning] = run(WAITS_FIRST.replace(old, new), "10ms", board="pt51").diagnostics()
+    assert (warning.code, words in str(warning)) == (code, True)
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        ("L: LCALL W | SJMP L | W: JNB TF0,$ | RET", ["flag-never-cleared"]),
+        ("L: LCALL V | SJMP L | V: LCALL W | RET | W: JNB TF0,$ | RET", ["flag-never-cleared"]),
+        ("L: LCALL W | ANL TCON,#1Fh | SJMP L | W: JNB TF0,$ | RET", []),
+        ("L: LCALL W | LCALL Z | SJMP L | W: JNB TF0,$ | RET | Z: MOV TCON,#10h | RET", []),
+        ("LCALL W | L: CPL P1.0 | SJMP L | W: JNB TF0,$ | RET", []),
+    ],
+)
+def test_a_flag_must_be_cleared_if_it_is_waited_for_again(source, expected):
+    assert codes(run(f"MOV TMOD,#2 | MOV TCON,#10h | {source}", "3ms")) == expected
+
+
+def test_mode_0_is_fine_beside_another_timer_that_is_used():
+    assert codes(run("MOV TMOD,#20h | MOV TH0,#9 | MOV TH1,#-3 | SETB TR0 | SETB TR1 | SJMP $")) == []

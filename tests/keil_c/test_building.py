@@ -339,3 +339,28 @@ def test_a_pin_that_is_held_low_does_not_get_into_a_latch(statement, tmp_path):
 def test_exp_of_a_large_negative_number_is_0(tmp_path):
     text = "#include <math.h>\nint y = 103, z; void main(void) { z = 100 / (1 + exp(-y)); while (1); }"
     assert ran(tmp_path, text).read("z") == 100
+
+
+@pytest.mark.parametrize(
+    ("wrong", "right", "code"),
+    [
+        ("if (n = 5) P2 = 0;", "if (n == 5) P2 = 0;", "c-condition"),
+        ("if (P1^0 == 0) n++;", "if (P1_0 == 0) P2 = P2^1;", "c-condition"),
+        ("if (c == 500) n++;", "if (n == 500) c++;", "c-condition"),
+        ('sprintf(s, "%d%% %02x", n, c);', 'sprintf(s, "%d %bx %c %d", n, c, c, (int)c);', "c-printf-char"),
+        ('strcpy(s, "25°C");', 'strcpy(s, "25\\xDF"); /* ° */', "not-ascii"),
+    ],
+)
+def test_a_slip_that_compiles_is_named_and_its_right_form_is_not(wrong, right, code, tmp_path):
+    start = (
+        "#include <stdio.h>\n#include <string.h>\nint n; unsigned char c; char s[20];\nvoid main(void) {\n"
+    )
+    for statement, expected in ((wrong, [(code, 6)]), (right, [])):
+        found = warnings(ran(tmp_path, f"{start}{statement}\nwhile (1); }}", "20ms"))
+        assert [(each.code, each.line) for each in found] == expected
+
+
+def test_a_pin_named_by_a_define_gets_the_sbit_to_write(tmp_path):
+    with pytest.raises(InputError) as error:
+        ran(tmp_path, "#define LED P1^7\nvoid main(void) { LED = 1; }")
+    assert "sbit LED = P1^7;" in error.value.diagnostics[0].hint

@@ -1,0 +1,77 @@
+"""Timers and flags that run, but not as the program means them to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from asm.isa import Instruction
+from asm.names import BITS, SFRS, byte_of_bit, hex_literal
+from sim51.checks import flow
+from sim51.checks.findings import Finding
+from sim51.checks.watcher import AT_THE_END
+from sim51.machine import Machine
+
+_FLAGS = ("TF0", "TF1", "TF2", "RI", "TI")
+_CLEARED_BY_HARDWARE = {"TF0": "ET0", "TF1": "ET1"}  # on entering the handler, if this enables it
+
+
+def other_timers_mode(machine: Machine) -> Iterator[Finding]:
+    """TMOD sets up a timer that is never started, and leaves the one that is started in mode 0."""
+    ran, tmod = flow.executed(machine), machine.read("TMOD")
+    writes = [each for each in ran if flow.destination(each) == ("direct", SFRS["TMOD"])]
+    if len(writes) != 1 or tmod not in (0x01, 0x02, 0x10, 0x20):
+        return
+    unused = int(tmod >= 0x10)
+    used, written = 1 - unused, set(map(flow.destination, ran))
+    is_started = [("bit", BITS[f"TR{n}"]) in written or machine.read(f"TR{n}") for n in (0, 1)]
+    is_loaded = [("direct", SFRS[f"TH{n}"]) in written for n in (0, 1)]
+    if is_started[used] and is_loaded[used] and not (is_started[unused] or is_loaded[unused]):
+        message = (
+            f"this sets the mode of timer {unused}, but the program uses timer {used}, which stays 13-bit"
+        )
+        meant = hex_literal(tmod >> 4 if unused else tmod << 4)
+        hint = f"TMOD's high digit is for timer 1, and its low digit for timer 0: MOV TMOD,#{meant}."
+        time = machine.cpu.visited[writes[0].address]
+        yield Finding("wrong-timer-mode", writes[0].address, message, hint, time)
+
+
+def uncleared_flags(machine: Machine) -> Iterator[Finding]:
+    ran = flow.executed(machine)
+    for name in _FLAGS:
+        enable = _CLEARED_BY_HARDWARE.get(name)
+        waits = [each for each in ran if _is_wait(each, BITS[name])]
+        if not waits or not machine.read(name) or (enable and machine.read(enable) and machine.read("EA")):
+            continue
+        if any(flow.destination(each) == ("bit", BITS[name]) for each in ran):
+            continue
+        loop = _loop_around(machine, waits[0], ran)
+        whole_byte = "direct", byte_of_bit(BITS[name])
+        if loop and all(flow.destination(each) != whole_byte for each in loop):
+            message = f"{name} is never cleared, so after the first time this does not wait"
+            yield Finding(
+                "flag-never-cleared", waits[0].address, message, f"After the wait, CLR {name}.", AT_THE_END
+            )
+
+
+def _is_wait(instruction: Instruction, bit: int) -> bool:
+    return instruction.form.mnemonic == "JNB" and instruction.values == (bit, instruction.address)
+
+
+def _loop_around(machine: Machine, wait: Instruction, ran: list[Instruction]) -> list[Instruction]:
+    """All that has run after the wait, with the routines called, if that leads to the wait again."""
+    code, visited = machine.cpu.code, machine.cpu.visited
+
+    def after(address: int) -> set[int]:
+        return {address, *flow.reachable(code, address, lambda each: each.address in visited)}
+
+    routines = {each: after(each.target or 0) for each in ran if flow.is_call(each)}
+    seen, entered = set[int](), {wait.next_address}
+    returns = {wait.address}  # the places in routines that return to a caller of theirs
+    while fresh := entered - seen:
+        for address in fresh:
+            seen |= after(address)
+        entered |= {call.target or 0 for call in routines if call.address in seen}
+        callers = [call for call, body in routines.items() if not body.isdisjoint(returns)]
+        returns |= {call.address for call in callers}
+        entered |= {call.next_address for call in callers}
+    return [each for each in ran if each.address in seen] if wait.address in seen else []
