@@ -11,11 +11,13 @@ from pathlib import Path
 from asm import Program
 from lcd_periph import TIMINGS
 from sim51.board.description import Board, load_board
+from sim51.board.parts.terminal import parse_baud
 from sim51.checks.checked_machine import Machine
 from sim51.checks.detection import detect_board
 from sim51.checks.explanations import known_code
 from sim51.checks.miswiring import assumption_note
 from sim51.loading import load_program
+from sim51.locations import UnknownName
 from sim51.notation import BadValue, parse_choice, parse_number, parse_text, split_items
 
 
@@ -37,6 +39,18 @@ def parse_assignment(text: str) -> tuple[str, list[str | int]]:
     for quoted, word in re.findall(r"""["'](.+?)["'](?=\s*,|\s*$)|([^,\s]+)""", value):
         values += list(parse_text(quoted)) if quoted else [word]
     return name.strip(), values
+
+
+def _assign(machine: Machine, assignment: str) -> None:
+    name, values = parse_assignment(assignment)
+    try:
+        machine.write(name, values)
+    except UnknownName:
+        if any(name.lower() in map(str.lower, part.inputs()) for part in machine.parts):
+            raise UnknownName(
+                f"{name} is an input of the board, so set it with --at 0:{assignment}"
+            ) from None
+        raise
 
 
 @dataclass(frozen=True)
@@ -85,7 +99,7 @@ class Setup:
             machine.stop = None
         with option("set"):
             for assignment in self.assignments:
-                machine.write(*parse_assignment(assignment))
+                _assign(machine, assignment)
         with option("at"):
             for stimulus in self.stimuli:
                 time, colon, action = stimulus.partition(":")
@@ -136,4 +150,5 @@ class Setup:
         with option("part"):
             board = board.changed(parts=self.parts)
         with option("baud"):
-            return program, board.changed(parts=[f"terminal baud={self.baud}"] if self.baud else [])
+            terminal = [f"terminal baud={parse_baud(self.baud)}"] if self.baud else []
+        return program, board.changed(parts=terminal)

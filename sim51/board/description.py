@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from functools import cache
 from os import PathLike
@@ -81,9 +82,17 @@ class Board(NamedTuple):
         )
 
 
+def _chip(value: Any) -> str:
+    """The part numbers of the usual 8051s and 8052s stand for those."""
+    name = re.sub(r"^(?:at)?(?:89|80|87)[cs]5([12])$", r"805\1", str(value).strip().lower())
+    return parse_choice(re.sub("^(at)?89c5131a?$", "at89c5131a", name), VARIANTS)
+
+
 def _lcd(value: Any) -> Any:
     if value is False or str(value).lower() == "none":
         return None
+    if isinstance(value, str) and re.fullmatch(r"\d+[x×]\d\S*", value, re.I):
+        value = {"size": value}
     return table(WIRING_SETTINGS)(parse_settings(value) if isinstance(value, str) else value)
 
 
@@ -101,7 +110,7 @@ def _part(value: Any) -> PartDescription:
 
 
 BOARD_SETTINGS = {
-    "chip": lambda value: parse_choice(value, VARIANTS),
+    "chip": _chip,
     "clock": parse_crystal,
     "pull_ups": lambda value: mask_of(parse_pins(value)) if value else 0,
     "lcd": _lcd,

@@ -45,6 +45,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         error.show()
         if re.search(r"No such command.*\.\w+'", error.format_message()):
             print("To run a file: sim51 run FILE", file=sys.stderr)
+        if re.search(r"No such option:? '?--(time|duration|seconds)\b", error.format_message()):
+            print("To set how long it runs: --for 2s", file=sys.stderr)
         return EXIT_BAD_USAGE
     except click.Abort:
         return EXIT_INTERRUPTED

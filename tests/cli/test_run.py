@@ -167,3 +167,25 @@ def test_an_install_under_a_name_that_the_locale_cannot_decode(tmp_path):
         [sys.executable, "-c", script], cwd=tmp_path / "é", env=environment, capture_output=True
     )
     assert done.stdout.strip() == b"5"
+
+
+@pytest.mark.parametrize(
+    ("spelt", "chip"),
+    [("AT89C5131", "at89c5131a"), ("89c51", "8051"), ("at89s52", "8052"), ("80C52", "8052")],
+)
+def test_a_chip_goes_by_its_part_number(spelt, chip, cli):
+    assert cli("run", PROGRAMS / "hello.asm", "--chip", spelt, "--json").json["board"]["chip"] == chip
+
+
+def test_spellings_that_people_try(cli):
+    hello = PROGRAMS / "hello.asm"
+    assert len(cli("run", hello, "--lcd", "20x4", "--baud", "9600bps", "--json").json["lcd"]["rows"]) == 4
+    assert "--at 0:SW1=on" in cli("run", hello, "--set", "SW1=on").err
+    assert "--for 2s" in cli("run", hello, "--time", "1s").err
+
+
+def test_the_report_gives_the_baud_rate_that_the_program_used(cli):
+    Path("a.asm").write_text(
+        "MOV TMOD,#20h\nMOV TH1,#-3\nMOV TL1,#-3\nSETB SM1\nSETB TR1\nMOV SBUF,#65\nSJMP $"
+    )
+    assert "serial 9600 baud" in cli("run", "a.asm", "--clock", "11.0592MHz").out

@@ -5,6 +5,7 @@ Unless it is given a baud rate it copies the UART's, which no real terminal can 
 
 from __future__ import annotations
 
+import re
 from collections import deque
 from collections.abc import Callable
 from typing import Any, ClassVar
@@ -23,8 +24,8 @@ _PAUSE_AFTER_LINE_SECONDS = 0.05
 _RXD_TESTS = (b"\x20\xb0", b"\x30\xb0", b"\xa2\xb0")  # JB, JNB and MOV C with P3.0
 
 
-def _parse_baud(value: object) -> int:
-    baud = parse_number(value, 4_000_000)
+def parse_baud(value: object) -> int:
+    baud = parse_number(re.sub(r"(?i)\s*(baud|bps)$", "", str(value)), 4_000_000)
     if not _SLOWEST_BAUD <= baud <= 2_000_000:
         raise BadValue(f"expected a baud rate such as 9600, not {value!r}")
     return baud
@@ -148,7 +149,7 @@ class _Keyboard(_Line):
 
 class Terminal(Part):
     name = "serial"
-    SETTINGS: ClassVar = {"baud": _parse_baud}
+    SETTINGS: ClassVar = {"baud": parse_baud}
 
     def __init__(self, baud: int | None = None) -> None:
         self._screen, self._keyboard = _Screen(baud), _Keyboard(baud)
@@ -169,6 +170,10 @@ class Terminal(Part):
 
     def apply(self, name: str, value: Any) -> None:
         self._keyboard.type(value, patiently=name == "serial.type")
+
+    def summary(self) -> str:
+        seconds = self._screen.bit_seconds
+        return f"{1 / seconds:.0f} baud" if seconds else ""
 
     def is_busy(self) -> bool:
         return self._screen.is_busy() or self._keyboard.is_busy()
