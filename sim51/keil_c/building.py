@@ -25,6 +25,7 @@ _LANGUAGE = ("--std-c11", "--fsigned-char")
 _LINKING = ("--debug", "--iram-size", "256", "--xram-size", "1024", "--xram-loc", "1", "--no-xinit-opt")
 _STDIO_NEEDS = {"printf": ("putchar",), "puts": ("putchar",), "getchar": ("putchar", "_getkey")}
 _STDIO = ("putchar", "_getkey", "getchar", "puts", "printf", "sprintf")
+_FLOAT_NUMBER = re.compile(r"\d*\.\d|\d+[.eE]")
 _OUT_OF_RAM = re.compile(
     r"consecutive bytes in internal RAM|Insufficient (space in )?(DRAM|internal RAM|data memory)", re.I
 )
@@ -115,7 +116,9 @@ def _write_modules(gathered: Gathered, units: list[Unit], handlers: Handlers) ->
         modules["stdio"] = [f"-DWANT_{name}" for name in sorted(wanted)]
     if handlers.linker_options and not used.isdisjoint(("struct", "union", "__memcpy")):
         modules["memcpy"] = []
-    for name in ("stdio.h", "stdio.c", "memcpy.c"):
+    if any(word in ("float", "double") or _FLOAT_NUMBER.match(word) for word in used):
+        modules["casts"] = []
+    for name in ("stdio.h", "stdio.c", "memcpy.c", "casts.c"):
         shutil.copyfile(RUNTIME / name, gathered.scratch / name)
     return modules
 

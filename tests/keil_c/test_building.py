@@ -364,3 +364,12 @@ def test_a_pin_named_by_a_define_gets_the_sbit_to_write(tmp_path):
     with pytest.raises(InputError) as error:
         ran(tmp_path, "#define LED P1^7\nvoid main(void) { LED = 1; }")
     assert "sbit LED = P1^7;" in error.value.diagnostics[0].hint
+
+
+@pytest.mark.parametrize("handler", ["", "void tick(void) interrupt 1 { c = f * f; }"])
+def test_a_float_that_does_not_fit_wraps_round(handler, tmp_path):
+    text = f"float f = -7.5; unsigned int n; unsigned char c; int i; unsigned long u, v, w;\n{handler}\n"
+    casts = "n = f; c = f; i = f * -10000; u = f; v = f * -536870912.0; w = f / -8;"
+    machine = ran(tmp_path, text + f"void main(void) {{ {casts} while (1); }}")
+    expected = [2**16 - 7, 2**8 - 7, 75000 - 2**16, 2**32 - 7, 15 * 2**28, 0]
+    assert [machine.read(name) for name in ("n", "ram:c", "i", "u", "v", "w")] == expected
