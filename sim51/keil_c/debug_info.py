@@ -18,6 +18,8 @@ _FUNCTION_END = re.compile(r"^L:X[^:]*:([0-9A-F]+)$", re.M)
 _LABEL = re.compile(r"^ +([0-9A-F]{4,8}) +\d+ _(\w+)::?$", re.M)
 _ADDRESS = re.compile(r"^L:((?:G|F\w+)\$\w+)\$[^:]*:([0-9A-F]+)$", re.M)
 _SYMBOL = re.compile(r"^S:((?:G|F(?!stdio)\w+)\$(\w+))\$[^(]*\(\{(\d+)\}([^:]*):([SU])\),([A-Z])", re.M)
+_TEST = re.compile(r"\b(if|while)\s*\(")
+_JBC = 0x10
 _KINDS = {"C": "code", "D": "code", "E": "idata", "G": "idata", "F": "xdata", "H": "bit", "J": "bit"}
 _TYPES = {
     "SC": "char",
@@ -36,12 +38,15 @@ def read_items(
 ) -> Iterator[Item]:
     """The .cdb keeps one address for a line within a block, so the starts come from the listings."""
     starts: dict[int, Place | None] = {int(end, 16) + 1: None for end in _FUNCTION_END.findall(cdb)}
-    marked = None
+    marked: list[Place | None] = []  # the lines since the last instruction
     for file, line, address in _MARK_OR_CODE.findall(listings):
         if file:
-            marked = file, int(line)
+            marked.append(place_of(file, int(line)))
         elif marked:
-            starts[int(address, 16)], marked = place_of(*marked), None
+            # One JBC does both a test and the clearing on the next line, and it is the test that waits.
+            tests = [each for each in marked[-2:] if each and _TEST.search(each.text)]
+            start = int(address, 16)
+            starts[start], marked = (tests if tests and image[start] == _JBC else marked)[-1], []
     for start, end in pairwise(sorted(starts)):
         if place := starts[start]:
             yield Item(start, bytes(image.tobinarray(start, end - 1)), place, True)

@@ -373,3 +373,8 @@ def test_a_float_that_does_not_fit_wraps_round(handler, tmp_path):
     machine = ran(tmp_path, text + f"void main(void) {{ {casts} while (1); }}")
     expected = [2**16 - 7, 2**8 - 7, 75000 - 2**16, 2**32 - 7, 15 * 2**28, 0]
     assert [machine.read(name) for name in ("n", "ram:c", "i", "u", "v", "w")] == expected
+
+
+def test_a_wait_is_blamed_on_its_own_line_and_not_on_the_clearing_after_it(tmp_path):
+    [warning] = warnings(ran(tmp_path, "void main(void) {\nwhile (!TF0);\nTF0 = 0;\nwhile (1); }", "20ms"))
+    assert (warning.code, warning.line) == ("flag-never-comes", 3)
