@@ -85,11 +85,11 @@ class Machine(machine.Machine):
         if not self._lcd_checks:
             return []
         bus, polls, text = self._lcd_checks
-        findings = list(bus.findings(is_over))
+        findings, bad_polls = list(bus.findings(is_over)), list(polls.findings(is_over))
         if bus.is_meant_for_lcd():
-            findings += [*polls.findings(is_over), *text.findings(is_over)]
-        elif bus.names_every_line():  # a wait that comes first may never let a command through
-            findings += polls.findings(is_over)
+            findings += [*bad_polls, *text.findings(is_over)]
+        elif bad_polls and bus.names_every_line():  # a wait that comes first may let no command through
+            findings += bad_polls
         is_explained = any(each.code == "lcd-wrong-port" for each in findings)
         if is_over and not is_explained and (findings or not self.screens):
             findings += other_wiring(self)

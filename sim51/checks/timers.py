@@ -17,9 +17,12 @@ _CLEARED_BY_HARDWARE = {"TF0": "ET0", "TF1": "ET1"}  # on entering the handler, 
 
 def other_timers_mode(machine: Machine) -> Iterator[Finding]:
     """TMOD sets up a timer that is never started, and leaves the one that is started in mode 0."""
-    ran, tmod = flow.executed(machine), machine.read("TMOD")
+    tmod = machine.read("TMOD")
+    if tmod not in (0x01, 0x02, 0x10, 0x20):
+        return
+    ran = flow.executed(machine)
     writes = [each for each in ran if flow.destination(each) == ("direct", SFRS["TMOD"])]
-    if len(writes) != 1 or tmod not in (0x01, 0x02, 0x10, 0x20):
+    if len(writes) != 1:
         return
     unused = int(tmod >= 0x10)
     used, written = 1 - unused, set(map(flow.destination, ran))
@@ -37,12 +40,12 @@ def other_timers_mode(machine: Machine) -> Iterator[Finding]:
 
 def uncleared_flags(machine: Machine) -> Iterator[Finding]:
     ran = flow.executed(machine)
-    for name in _FLAGS:
+    for name in filter(machine.read, _FLAGS):
         enable = _CLEARED_BY_HARDWARE.get(name)
-        waits = [each for each in ran if _is_wait(each, BITS[name])]
-        if not waits or not machine.read(name) or (enable and machine.read(enable) and machine.read("EA")):
+        if enable and machine.read(enable) and machine.read("EA"):
             continue
-        if any(flow.destination(each) == ("bit", BITS[name]) for each in ran):
+        waits = [each for each in ran if _is_wait(each, BITS[name])]
+        if not waits or any(flow.destination(each) == ("bit", BITS[name]) for each in ran):
             continue
         loop = _loop_around(machine, waits[0], ran)
         whole_byte = "direct", byte_of_bit(BITS[name])

@@ -145,7 +145,7 @@ def _panel(rows: Sequence[str]) -> str:
 
 def _screens(machine: Machine) -> str:
     """The last few that had text, since the present one may have been cleared."""
-    shown = [each for each in machine.screens if "".join(each.rows).strip()][-_SCREENS_SHOWN:]
+    shown = machine.screens[-_SCREENS_SHOWN:]
     panels = (f"From {format_seconds(each.seconds)} it showed:\n{_panel(each.rows)}" for each in shown)
     return "\n".join(panels) or f"It shows:\n{_panel(machine.rows)}"
 

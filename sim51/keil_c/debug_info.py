@@ -9,6 +9,7 @@ from itertools import pairwise
 from intelhex import IntelHex
 
 from asm import Place, Symbol
+from asm.isa import BY_OPCODE
 from asm.program import Item
 
 _MARK_OR_CODE = re.compile(
@@ -19,7 +20,6 @@ _LABEL = re.compile(r"^ +([0-9A-F]{4,8}) +\d+ _(\w+)::?$", re.M)
 _ADDRESS = re.compile(r"^L:((?:G|F\w+)\$\w+)\$[^:]*:([0-9A-F]+)$", re.M)
 _SYMBOL = re.compile(r"^S:((?:G|F(?!stdio)\w+)\$(\w+))\$[^(]*\(\{(\d+)\}([^:]*):([SU])\),([A-Z])", re.M)
 _TEST = re.compile(r"\b(if|while)\s*\(")
-_JBC = 0x10
 _KINDS = {"C": "code", "D": "code", "E": "idata", "G": "idata", "F": "xdata", "H": "bit", "J": "bit"}
 _TYPES = {
     "SC": "char",
@@ -43,10 +43,11 @@ def read_items(
         if file:
             marked.append(place_of(file, int(line)))
         elif marked:
-            # One JBC does both a test and the clearing on the next line, and it is the test that waits.
-            tests = [each for each in marked[-2:] if each and _TEST.search(each.text)]
             start = int(address, 16)
-            starts[start], marked = (tests if tests and image[start] == _JBC else marked)[-1], []
+            # One JBC does both a test and the clearing on the next line, and it is the test that waits.
+            if BY_OPCODE[image[start]].mnemonic == "JBC":
+                marked = [each for each in marked[-2:] if each and _TEST.search(each.text)] or marked
+            starts[start], marked = marked[-1], []
     for start, end in pairwise(sorted(starts)):
         if place := starts[start]:
             yield Item(start, bytes(image.tobinarray(start, end - 1)), place, True)
