@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 from asm.isa import Instruction
 from asm.names import SFRS
@@ -36,7 +35,7 @@ _PLAIN_FACTS = {
     "reset": ("watchdog-reset", "{0} has reset the chip", "Restart it more often, or give it a longer time."),
     "not-modelled": ("not-modelled", "{0} is not simulated, so what depends on it will not work here", ""),
 }
-_LOOK_AHEAD = 6
+_LOOK_AHEAD = 5  # instructions, from the read itself
 
 
 class DeviceChecks(Watcher):
@@ -81,20 +80,27 @@ class DeviceChecks(Watcher):
 
     def _mask_after(self, read: Instruction, ran: list[Instruction]) -> int | None:
         """The bits of a port's byte that the next few instructions pick out, if they do."""
-        loads = [
-            each for each in ran if each.next_address == read.address and str(each.form) == "MOV A,#data"
-        ]
-        near = [*loads, read] if read.form.mnemonic == "ANL" else [read]
-        while len(near) < _LOOK_AHEAD:
-            near.append(self._cpu.instruction(near[-1].next_address))
-        for each, following in pairwise(near):
-            form = str(each.form)
-            if form in ("ANL A,#data", "ANL direct,#data"):
-                return 0 if following.form.mnemonic == "ORL" else each.values[1]
-            if form == "MOV A,#data" and str(following.form) in ("ANL A,Rn", "ANL A,direct"):
-                return each.values[1]
+        before, each = next((one for one in ran if one.next_address == read.address), read), read
+        for _ in range(_LOOK_AHEAD):
+            following = self._cpu.instruction(each.next_address)
+            if (mask := _and_mask(each, before)) is not None:
+                return 0 if following.form.mnemonic == "ORL" else mask  # a merge keeps the other pins
             if tested := [bit for bit in flow.operands(each, "bit") if bit & 0xF8 == SFRS["ACC"]]:
                 return 1 << tested[0] % 8
-            if each is not read and (each.form.mnemonic != "MOV" or each.form.operands[0] == "A"):
+            overwrites_a = each.form.operands[:1] == ("A",) and _and_mask(following, each) is None
+            if each is not read and (each.form.mnemonic != "MOV" or overwrites_a):
                 break
+            before, each = each, following
         return None
+
+
+def _and_mask(instruction: Instruction, before: Instruction) -> int | None:
+    """The number that an ANL applies: its own, or one just put in A."""
+    form = str(instruction.form)
+    if form in ("ANL A,#data", "ANL direct,#data"):
+        return instruction.values[1]
+    return (
+        before.values[1]
+        if form in ("ANL A,Rn", "ANL A,direct") and str(before.form) == "MOV A,#data"
+        else None
+    )

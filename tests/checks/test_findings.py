@@ -34,6 +34,8 @@ def sends(words):
         "SETB 20h.0 | CLR 20h.1 | JB 20h.0,$+3 | MOV C,20h.1 | ANL 21h,#0 | INC 21h",
         "MOV R2,#9 | LCALL DOWN | SJMP $ | DOWN: DJNZ R2,MORE | RET | MORE: LCALL DOWN | RET",
         "MOV P1,#0Fh | L: MOV A,P1 | ANL A,#0Fh | SJMP L",
+        "MOV P1,#0 | MOV A,P1 | ANL A,#0Fh | ORL A,#10h | MOV P1,A",
+        "MOV P1,#0 | MOV A,#0Fh | ANL A,P1 | ORL A,#10h | MOV P1,A",
         "MOV P1,#1 | L: MOV A,P1 | RL A | MOV P1,A | SJMP L",
         "L: INC A | MOV P0,A | MOV P2,A | SJMP L",
         f"LJMP M | ORG 0Bh | MOV A,#1 | SETB C | RETI | M: {TIMER}",
