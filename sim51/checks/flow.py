@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from asm.isa import ERASED, Instruction
 from asm.names import byte_of_bit
+from sim51.checks.findings import has_place, where
 from sim51.cpu.bus import Layout
 from sim51.cpu.cells import DPH, DPL, PORTS
 from sim51.cpu.statements import Mode, translate
@@ -89,6 +90,14 @@ def callers(machine: Machine) -> tuple[int, ...]:
             break
         found.append(frame.return_address - 1)
     return tuple(found)
+
+
+def present_line(machine: Machine) -> str:
+    """Where the program is. Inside C's library, the line that called it says more."""
+    program = machine.program
+    return where(
+        program, next((at for at in (machine.pc, *callers(machine)) if has_place(program, at)), machine.pc)
+    )
 
 
 def reachable(

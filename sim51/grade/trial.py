@@ -71,10 +71,11 @@ class Trial:
 
     def _unfinished(self) -> str | None:
         machine, case = self.machine, self.case
-        place = where(machine.program, machine.pc)
         if "until" in case and machine.stop != "until":
+            place = flow.present_line(machine)
             return f"{case['until']} is not reached within {case['for']}; the program is at {place}"
         if "call" in case and machine.stop in ("time", "halted"):
+            place = flow.present_line(machine)
             return f"{case['call']} does not return within {case['for']}; it is still at {place}"
         return None
 
@@ -113,7 +114,7 @@ class Trial:
     def _likely_causes(self) -> Iterator[str]:
         machine, case = self.machine, self.case
         if machine.stop == "time" and "measure" not in case and not case["at"]:
-            place = where(machine.program, machine.pc)
+            place = flow.present_line(machine)
             yield f"The program was still running, at {place}, when its {case['for']} ended"
         for name, values in case["set"].items():
             location = locate(name, machine.program)

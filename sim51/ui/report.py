@@ -9,8 +9,7 @@ from rich.text import Text
 
 from asm.diagnostics import printable
 from sim51.checks.checked_machine import Machine
-from sim51.checks.findings import has_place, where
-from sim51.checks.flow import callers
+from sim51.checks.flow import present_line
 from sim51.notation import format_hertz, format_seconds
 from sim51.ui import lcd, state
 from sim51.ui.diagnostics import print_diagnostics
@@ -70,11 +69,9 @@ def _sections(machine: Machine, with_serial: bool, width: int) -> Iterator[Rende
         yield state.serial_text(serial[-_SERIAL_CHARACTERS_SHOWN:].rstrip("\r\n"))
     reason = STOP_REASONS[machine.stop or "time"]
     style = "bold red" if machine.stop == "fault" else "bold"
-    # Inside C's library, the line that called it says more.
-    here = next((at for at in (machine.pc, *callers(machine)) if has_place(machine.program, at)), machine.pc)
     yield Text.assemble(
         (reason, style),
-        "." if machine.stop == "returned" else printable(f", at {where(machine.program, here)}."),
+        "." if machine.stop == "returned" else printable(f", at {present_line(machine)}."),
     )
     clock = format_hertz(machine.board.hertz)
     yield Text(

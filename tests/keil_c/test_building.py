@@ -378,3 +378,10 @@ def test_a_float_that_does_not_fit_wraps_round(handler, tmp_path):
 def test_a_wait_is_blamed_on_its_own_line_and_not_on_the_clearing_after_it(tmp_path):
     [warning] = warnings(ran(tmp_path, "void main(void) {\nwhile (!TF0);\nTF0 = 0;\nwhile (1); }", "20ms"))
     assert (warning.code, warning.line) == ("flag-never-comes", 3)
+
+
+def test_a_program_stopped_inside_the_library_is_at_the_line_that_called_it(cli):
+    Path("a.c").write_text("#include <stdio.h>\nchar c;\nvoid main(void) {\nc = getchar();\nwhile (1); }")
+    Path("lab.toml").write_text("[[test]]\nname = 't'\nfor = '5ms'\nexpect = { serial = 'x' }")
+    assert "time limit, at line 4." in cli("run", "a.c", "--for", "5ms").out
+    assert "still running, at line 4," in cli("grade", "lab.toml", "a.c").out
