@@ -225,6 +225,8 @@ def _measure(value: Any) -> Any:
     wanted = measure.keys() & _MEASURES.keys()
     if not wanted or ("pin" not in measure and wanted != {"delay"}):
         raise BadValue(f"expected a pin, and one or more of {', '.join(_MEASURES)}")
+    if "tolerance" in measure and wanted == {"edges"}:
+        raise BadValue("edges take no tolerance; give a range, such as edges = { min = 18, max = 22 }")
     if measure.get("tolerance", "").endswith("s") and wanted & {"frequency", "duty"}:
         raise BadValue("for a frequency or a duty, the tolerance is a percentage")
     return measure

@@ -278,3 +278,9 @@ def test_a_warning_is_explained_once_and_a_changed_input_has_its_line(tmp_path):
 def test_a_screen_that_was_cleared_is_shown_when_text_never_appeared(tmp_path):
     source = HELLO.replace("SJMP DONE", "LCALL POWER_UP\n" * 30 + "MOV A,#1\nLCALL COMMAND\nSJMP $")
     assert "|HELLO WORLD     |" in marked(tmp_path, "expect = { lcd_shows = 'BYE' }", source).details
+
+
+@pytest.mark.parametrize("tolerance", ["10%", "1ms"])
+def test_a_tolerance_that_would_apply_to_nothing_is_refused(tolerance, tmp_path):
+    with pytest.raises(InputError, match="edges take no tolerance"):
+        marked(tmp_path, f"measure = {{ pin = 'P1.4', edges = 20, tolerance = '{tolerance}' }}", WAVE)
