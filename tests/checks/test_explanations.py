@@ -8,21 +8,30 @@ import pytest
 
 from sim51.checks.devices import _PLAIN_FACTS
 from sim51.checks.explanations import explanations
-from tests.support import PROGRAMS, ROOT
+from tests.support import PROGRAMS, ROOT, needs
 
 ASSEMBLER_CODES = re.findall(
     "^## (.*)", (ROOT / "sim51/checks/codes/assembler.md").read_text(encoding="utf-8"), re.M
 )
 EXAMPLES = [(code, kind) for code, explanation in explanations().items() for kind in explanation.examples]
+IN_C = [(code, kind) for code, kind in EXAMPLES if code.startswith("c-")]
 
 
-@pytest.mark.parametrize(("code", "kind"), EXAMPLES)
+@pytest.mark.parametrize(("code", "kind"), [each for each in EXAMPLES if each not in IN_C])
 def test_example(code, kind, cli):
     options, source = explanations()[code].examples[kind]
     Path("example.asm").write_text(source, encoding="utf-8")
     command = ["asm"] if code in ASSEMBLER_CODES else ["run", "--for", "300ms"]
     report = cli(*command, "example.asm", "-I", PROGRAMS, *shlex.split(options), "--json").json
     assert [each["code"] for each in report["diagnostics"]] == ([code] if kind == "Wrong" else [])
+
+
+@needs("sdcc")
+@pytest.mark.parametrize(("code", "kind"), IN_C)
+def test_example_in_c(code, kind, cli):
+    Path("example.c").write_text(explanations()[code].examples[kind].source, encoding="utf-8")
+    report = cli("run", "example.c", "--for", "300ms", "--json").json
+    assert [each["code"] for each in report["diagnostics"]] == [code] * (kind == "Wrong") + ["c-timing"]
 
 
 def test_every_code_in_the_source_is_explained():
