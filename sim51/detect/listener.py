@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from lcd_periph import Controller
 from sim51.board.wiring import Wiring
+from sim51.detect.widths import USUAL_COLUMNS
 
 _MAX_SET_UP_COMMANDS = 16
 _SET_UP_KINDS = {
@@ -29,6 +30,7 @@ class Listener:
         self._kinds: set[str] = set()  # of set-up command
         self._last_command = -1
         self._before_text: set[int] = set()  # the commands that text followed
+        self.overflows = False  # the usual display, with text that runs on past its edge
 
     @property
     def score(self) -> int:
@@ -76,6 +78,10 @@ class Listener:
         self._junk += not is_text and byte > 9 and byte not in _SYMBOLS and not is_repeat
         self._junk += self._is_narrow == self._lcd.eight_bit and not self._is_whole
         self._before_text.add(self._last_command)
+        is_past_edge = self._lcd.address % 0x40 >= USUAL_COLUMNS and not (
+            self._lcd.in_cgram or self._lcd.shift
+        )
+        self.overflows |= is_past_edge and is_text and byte != 0x20
         self._lcd.write_data(byte)
         self._last_command = -1
 

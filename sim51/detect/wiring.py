@@ -21,6 +21,7 @@ from sim51.cpu.cells import PORTS
 from sim51.detect.listener import Listener
 from sim51.detect.names import named_pin
 from sim51.detect.trial import Trial, bare_board
+from sim51.detect.widths import columns_for
 from sim51.engine import Engine, flow
 from sim51.formats.notation import mask_of, pin_of_bit, value_on
 
@@ -39,6 +40,7 @@ class _Reading(NamedTuple):
     score: float
     wiring: Wiring
     is_flawless: bool
+    overflows: bool
 
 
 def on_port_pins(program: Program, trial: Callable[[], Trial]) -> tuple[Board, bool, Wiring | None] | None:
@@ -68,7 +70,10 @@ def on_port_pins(program: Program, trial: Callable[[], Trial]) -> tuple[Board, b
                 best.is_flawless,
                 None,
             )
-    return bare_board(best.wiring), best.is_flawless, rival
+    wiring = best.wiring
+    if best.overflows and best.is_flawless and wiring.size == Wiring().size:
+        wiring = wiring._replace(size=f"{columns_for(program)}x2")
+    return bare_board(wiring), best.is_flawless, rival
 
 
 def _leaves_alone(program: Program, pin: int | None, words: list[int]) -> bool:
@@ -194,7 +199,9 @@ def _readings(
                                 + _likelihood(wiring, named, program)
                                 + habits.fit(wiring, rw in moving)
                             )
-                            yield _Reading(score, wiring._replace(size=heard.size), heard.is_flawless)
+                            yield _Reading(
+                                score, wiring._replace(size=heard.size), heard.is_flawless, heard.overflows
+                            )
 
 
 def _likelihood(wiring: Wiring, named: set[int | None], program: Program) -> float:

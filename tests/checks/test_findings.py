@@ -380,3 +380,19 @@ def test_arguments_on_the_stack_are_not_popped_in_the_wrong_order():
 def test_a_handler_that_calls_a_reti_may_end_with_ret():
     handler = "LJMP MAIN | ORG 0Bh | LCALL FREE | RET | FREE: RETI"
     assert codes(run(f"{handler} | MAIN: MOV TMOD,#2 | MOV IE,#82h | SETB TR0", "10ms")) == []
+
+
+@pytest.mark.parametrize(
+    ("source", "severity"),
+    [
+        ("MOV A,#9Ch | ADD A,#64h ; the end", "note"),
+        ("MOV A,#9Ch | END", "warning"),
+        ("ORG 0 | MOV A,#9Ch", "warning"),
+        ("MOV R2,#2 | DJNZ R2,$", "warning"),
+        ("CPL P1.4", "warning"),
+    ],
+)
+def test_only_a_worked_sum_may_run_off_its_end(source, severity):
+    machine = build(source)
+    machine.run("1ms")
+    assert [(each.code, each.severity) for each in machine.diagnostics()] == [("runs-off-end", severity)]

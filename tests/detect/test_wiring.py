@@ -93,3 +93,22 @@ def test_four_wires_are_found_by_name_in_a_program_that_sends_nonsense(names, se
         f"RS EQU P2.0 | EN EQU P2.2 | {names} | MOV A,#28h | SETB RS | {sending} | SETB EN | CLR EN | SJMP $"
     )
     assert str(detect_board(assemble(source)).lcd).startswith(f"data={data} rs=P2.0 rw=gnd e=P2.2")
+
+
+@pytest.mark.parametrize(
+    ("lengths", "more", "size"),
+    [
+        ((17, 18, 20), "", "20x2"),
+        ((17, 18, 21), "", "24x2"),
+        ((17, 18, 16), "", "16x2"),
+        ((16, 17, 18, 19), "", "16x2"),  # only the first is shown, and the others may be wrapped
+        ((17, 18, 20), "MOV A,#18h | LCALL LCD_COMMAND", "16x2"),
+        ((17, 18, 20), "MOV SBUF,A", "16x2"),
+    ],
+)
+def test_several_long_texts_mean_a_wider_display(lengths, more, size):
+    pins = "LCD_DATA EQU P3 | LCD_RS EQU P1.7 | LCD_RW EQU P0.3 | LCD_E EQU P2.4 | CYCLES_PER_MS EQU 922"
+    texts = " | ".join(f"DB '{'x' * length}',0" for length in lengths)
+    drivers = " | ".join(f"$INCLUDE (drivers/{name}.inc)" for name in ("lcd_8bit", "lcd_text", "delay"))
+    main = f"LCALL LCD_INIT | MOV DPTR,#TEXT | LCALL LCD_PRINT | {more} | SJMP $"
+    assert detect_board(assemble(f"{pins} | {main} | TEXT: {texts} | {drivers}")).lcd.size == size

@@ -108,6 +108,8 @@ def assumption_note(program: Program, found: Detected) -> Diagnostic:
         hint = if_pt51.format("RW is on P0.1, and has to be cleared")
     elif own.data and (len(changes) == 1 or has_same_lines):
         hint = if_pt51.format(listed(own, pt51))
+    if own.size.endswith("x2") and own.size != pt51.size:
+        hint = f"Several of its texts need that width, and would be cut off with size={pt51.size}. {hint}"
     if found.rival:
         hint = f'Its pins fit --lcd "{found.rival}" as well. {hint}'
     return Diagnostic(ASSUMED.code, "note", message, hint, Place(program.name))

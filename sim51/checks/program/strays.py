@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from asm.isa import RESERVED_OPCODE, Instruction
-from asm.names import hex_literal
+from asm.names import SFRS, hex_literal
+from asm.source import without_comment
 from sim51.checks.check import AT_THE_END, Check, Finding, Hint
 from sim51.checks.effects import ASTRAY, STACK_DAMAGE
 from sim51.checks.program.calls import return_target
@@ -64,10 +65,12 @@ OFF_END = Check(
     "runs-off-end",
     "The program runs past its last instruction",
     """END stops the assembler, not the processor. After the last instruction the chip runs on through
-    erased flash, and in the end starts again.""",
+    erased flash, and in the end starts again. It is only a note for a few lines that are there to be stepped
+    through: those with no ORG, END or jump, which use no port or device.""",
     """
               MOV A,#5
     +         SJMP $
+              END
     """,
 )
 RESERVED = Check(
@@ -106,6 +109,8 @@ _RAN_ON = (
     " after the routines, address 0 needs a jump to it."
 )
 _MAIN_RETURNED = "In C, main must never return. End it with while (1);"
+_FRAME = re.compile(r"\b(ORG|END|[CR]SEG)\b", re.I)
+_WORKING = {SFRS[name] for name in ("ACC", "B", "PSW", "SP", "DPL", "DPH")}
 _MONITOR_START = 0x8000  # a kit's monitor starts the programs that are put from here up
 
 
@@ -162,9 +167,23 @@ def _how_to_end(machine: Engine, address: int, ran: list[Instruction]) -> str:
     return _END_IT[machine.program.is_c]
 
 
+def _is_a_fragment(machine: Engine, ran: list[Instruction]) -> bool:
+    """A worked sum, which is not written as a whole program, and of which a board would show nothing."""
+    if machine.program.is_compiled or any(each.target is not None for each in ran):
+        return False
+    lines = (without_comment(line) for text in machine.program.sources.values() for line in text.split("\n"))
+    is_framed = any(_FRAME.search(line) for line in lines)
+    return not is_framed and all(
+        each < 0x80 or each in _WORKING for one in ran for each in flow.bytes_named(one)
+    )
+
+
 def _past_end(machine: Engine, address: int, ran: list[Instruction]) -> Finding:
     if not ran:
         return OFF_END.at(None, "there is no code to run", _END_IT, AT_THE_END)
+    if _is_a_fragment(machine, ran):
+        message = "these lines have all run, but a chip would not stop after them"
+        return replace(OFF_END.at(ran[-1].address, message, _END_IT, AT_THE_END), severity="note")
     source = _came_from(address, ran)
     last = ran[-1].address if source is None else source
     message = f"the program runs past the end of its code, into erased flash at {hex_literal(address, 4)}"

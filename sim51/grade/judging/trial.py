@@ -24,6 +24,10 @@ USUAL_WORK = 8_000_000  # as `Cpu.work` counts it, for each case and each 10 s t
 _SLICE_WORK = 20_000  # between looks at the budget
 _WORK_OF_A_VISIT = 10
 _VISITS_TO_SEE_IT_REPEAT = 2000
+_NEVER_MEANT = (
+    "unwritten-memory",
+    "runs-off-end",
+)  # even as notes: a test sets all inputs of a whole program
 
 
 class OverBudget(Exception):
@@ -156,7 +160,7 @@ class Trial:
         warnings = [
             each
             for each in machine.diagnostics(is_over=machine.stop != "until")
-            if each.severity != "note" or each.code == "unwritten-memory"  # a test sets all the inputs
+            if each.severity != "note" or each.code in _NEVER_MEANT
         ]
         at_end = [
             *self._expectations.differences(self.case["expect"]),
