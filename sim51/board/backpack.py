@@ -17,6 +17,7 @@ class BackpackDisplay(Display):
         self._pins.pull_up(self._scl | self._sda)
         self.watch(self._scl | self._sda)
         self.phase, self.clocks, self.byte = _IDLE, 0, 0
+        self.called: set[int] = set()  # the 7-bit addresses that have gone by
         self._write_port(0xFF)
 
     def labels(self) -> dict[int, str]:
@@ -40,8 +41,9 @@ class BackpackDisplay(Display):
             self._write_port(self.byte)
 
     def _clock_fell(self) -> None:
-        if self.clocks == 8 and self.phase == _ADDRESS and self.byte >> 1 != self._wiring.i2c:
-            self.phase = _IDLE
+        if self.clocks == 8 and self.phase == _ADDRESS:
+            self.called.add(self.byte >> 1)
+            self.phase = _ADDRESS if self.byte >> 1 == self._wiring.i2c else _IDLE
         if self.clocks == 9:
             self.clocks = 0
             if self.phase == _ADDRESS:

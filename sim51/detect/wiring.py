@@ -71,7 +71,7 @@ def on_port_pins(program: Program, trial: Callable[[], Trial]) -> tuple[Board, b
                 None,
             )
     wiring = best.wiring
-    if best.overflows and best.is_flawless and wiring.size == Wiring().size:
+    if best.overflows and wiring.size == Wiring().size:
         wiring = wiring._replace(size=f"{columns_for(program)}x2")
     return bare_board(wiring), best.is_flawless, rival
 

@@ -9,7 +9,7 @@ from functools import lru_cache
 from asm import Place, Program
 from asm.disassembler import instructions_in
 from asm.isa import ERASED, Instruction, flash_bytes
-from asm.names import byte_of_bit
+from asm.names import SFRS, byte_of_bit
 from asm.source import without_comment
 from sim51.cpu.bus import Layout
 from sim51.cpu.cells import ACC, CARRY, DPH, DPL, PORTS
@@ -25,6 +25,7 @@ _ERASED_RUN = bytes([ERASED] * 3)
 _MAX_STEPS = 300
 _ORIGIN_BYTES = 10
 _MAX_LOOP_BYTES = 40
+_CPU_SFRS = {SFRS[name] for name in ("ACC", "B", "PSW", "SP", "DPL", "DPH")}
 _REGISTERS = {ACC: "A", CARRY: "C", DPL: "DPTR", DPH: "DPTR"}
 
 
@@ -88,6 +89,11 @@ def bytes_named(instruction: Instruction) -> list[int]:
     return operands(instruction, "direct") + [
         byte_of_bit(bit) for bit in operands(instruction, "bit", "/bit")
     ]
+
+
+def uses_a_device(instruction: Instruction) -> bool:
+    """Whether it names a port, or an SFR that is not one of the CPU's own."""
+    return any(address > 0x7F and address not in _CPU_SFRS for address in bytes_named(instruction))
 
 
 def is_call(instruction: Instruction) -> bool:
@@ -253,9 +259,9 @@ def own_name(program: Program, instruction: Instruction, value: int) -> Place | 
     )
 
 
-def reachable_from_reset(machine: Engine) -> list[Instruction]:
-    """With the routines that are called."""
-    seen, waiting = set[int](), {0}
+def reachable_with_calls(machine: Engine, address: int) -> list[Instruction]:
+    """Where it can go from there, with the routines that are called."""
+    seen, waiting = set[int](), {address}
 
     def is_new(instruction: Instruction) -> bool:
         return instruction.address not in seen

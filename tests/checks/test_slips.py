@@ -7,7 +7,7 @@ from sim51.build.loading import Sources
 from sim51.detect.boards import detect_board
 from sim51.engine.setups import Setup
 from tests.checks.support import late_rw_program
-from tests.support import PROGRAMS, assemble, codes
+from tests.support import PROGRAMS, assemble, codes, run
 
 
 def slipped(*changes, duration="60ms", board="pt51"):
@@ -46,6 +46,25 @@ def slipped(*changes, duration="60ms", board="pt51"):
         ("JB ACC.7,POLL", "JB ACC.7,$", "stale-test", "tests A"),
         ("MOV LCD_DATA,A", "MOV A,LCD_DATA", "lcd-no-data", "This reads the port"),
         ("EQU P2", "EQU P1", "lcd-wrong-port", "put on P1"),
+        ("JB ACC.7", "JB ACC.0", "lcd-bad-poll", "This tests bit 0"),
+        ("            MOV A,LCD_DATA\n", "", "lcd-bad-poll", "nothing reads it"),
+        ("JZ DONE ", "JNZ DONE ", "lcd-blank", "JNZ DONE"),
+        ("LCALL POWER_UP", "LJMP POWER_UP", "return-without-call", "LJMP POWER_UP"),
+        ("LCALL CHARACTER", "LJMP CHARACTER", "return-without-call", "LJMP CHARACTER"),
+        ("COMMAND:    CLR RS", "COMMAND: LCALL WAIT_LCD | CLR RS", "lcd-wait-changes-a", "MOV A,LCD_DATA"),
+        ("MOV R2,#80", "MOV R2,#8", "lcd-no-power-on-wait", "POWER_UP:"),
+        (
+            "CHARACTER:  SETB RS",
+            "CHARACTER: SETB RS | CLR RW | MOV P1,A | SETB EN | CLR EN | SJMP WAIT_LCD",
+            "lcd-same-byte",
+            "This writes P1",
+        ),
+        (
+            "LCALL WAIT_LCD",
+            "LCALL SHORT | RET | SHORT: MOV R5,#5 | DJNZ R5,$",
+            "lcd-write-while-busy",
+            "SHORT:",
+        ),
     ],
 )
 def test_a_slip_is_named_and_nothing_else_is(old, new, code, words):
@@ -100,3 +119,22 @@ def test_a_wait_between_a_byte_and_its_pulse():
     late = "MOV LCD_DATA,A\n            SETB EN", "MOV LCD_DATA,A | LCALL WAIT_LCD | CLR RW | SETB EN"
     [warning] = slipped(*late).diagnostics()
     assert (warning.code, "Wait for the LCD first" in warning.hint) == ("lcd-pulse-missing", True)
+
+
+def test_a_lost_h_among_characters_that_a_macro_sends():
+    letters = " | ".join(f"MOV A,#{code} | NOP | LCALL CHARACTER" for code in ("41h", "42", "43h", "44h"))
+    [warning] = slipped("MOV DPTR,#MESSAGE", f"{letters} | MOV DPTR,#MESSAGE").diagnostics()
+    assert (warning.code, warning.hint) == ("lost-h", "For 'B', write #42h.")
+
+
+@pytest.mark.parametrize(
+    ("step", "ending", "found"),
+    [
+        ("JZ OUT | INC DPTR", "RET", ["text-not-chosen"]),
+        ("INC DPTR | JZ OUT", "RET", []),
+        ("JZ OUT | INC DPTR", "INC DPTR | RET", []),
+    ],
+)
+def test_a_routine_may_go_on_to_the_next_text(step, ending, found):
+    show = f"SHOW: CLR A | MOVC A,@A+DPTR | {step} | MOV P2,A | SJMP SHOW | OUT: {ending}"
+    assert codes(run(f"MOV DPTR,#T | LCALL SHOW | LCALL SHOW | SJMP $ | {show} | T: DB 1,0,2,0")) == found

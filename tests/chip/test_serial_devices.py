@@ -165,6 +165,19 @@ def test_twi_reports_an_absent_slave():
     assert run(twi((START, 0), (GO, 0x40), (STOP, 0)), lcd="i2c=27h").read("41h") == 0x20
 
 
+@pytest.mark.parametrize(
+    ("steps", "words"),
+    [
+        ([(START, 0), (GO, 0x7E)], "has called 3Fh, but its expander is at 27h"),
+        ([(START, 0), (GO, 0x4E), (GO, 0xFF)], "E is not pulsed"),
+        ([(START, 0)], "No address"),
+    ],
+)
+def test_a_blank_lcd_on_i2c_is_told_how_far_the_bytes_got(steps, words):
+    [note] = run(twi(*steps), lcd="i2c=27h").diagnostics()
+    assert (note.code, words in note.hint) == ("lcd-blank", True)
+
+
 def test_twi_clock():
     machine = build(twi((START, 0), (GO, 0x4E)) + " | SJMP $", lcd="i2c=27h")
     machine.measure("P4.0")

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from asm.names import BITS, SFR_NAMES
+from sim51.board.backpack import BackpackDisplay
+from sim51.board.wiring import Wiring
 from sim51.checks.check import AT_THE_END, Check, Finding
 from sim51.checks.lcd.traffic import Traffic, sets_up_an_lcd
 from sim51.checks.watcher import Run, finder
@@ -64,19 +66,12 @@ def _blank(run: Run) -> Iterator[Finding]:
         _TRACE_IT,
     )
     finding = BLANK.at(here, f"the LCD shows nothing: {_sent(traffic)}; {doing}", hint, AT_THE_END)
-    pin = (
-        machine.display.wiring.e
-        if machine.display.wiring.data and not traffic.texts and len(traffic.commands) < 2
-        else None
-    )
-    finding = finding.noting(
-        "E was last written here", None if pin is None else machine.writer_of(format_pins([pin]))
-    )
-    rs = machine.display.wiring.rs if machine.display.wiring.data and traffic.was_on else None
-    if rs is not None and not traffic.texts:
-        finding = finding.noting(
-            "RS, which is 1 for text, was last written here", machine.writer_of(format_pins([rs]))
-        )
+    if isinstance(machine.display, BackpackDisplay) and not traffic.commands:
+        finding = _with_bus(machine.display, finding)
+    gate = None if traffic.texts or not traffic.was_on else _gate(machine, machine.display.wiring)
+    finding = finding.noting("this has always gone one way, and the code that sends text is the other", gate)
+    for text, pin in _suspects(machine.display.wiring, traffic) if gate is None else ():
+        finding = finding.noting(text, None if pin is None else machine.writer_of(format_pins([pin])))
     if not traffic.was_on and (first := next(iter(traffic.commands), traffic.first_write)):
         finding = finding.noting(
             f"{first.value:02X}h went out by way of this line", *first.places[:_PLACES_SHOWN]
@@ -84,11 +79,52 @@ def _blank(run: Run) -> Iterator[Finding]:
     yield replace(traffic.with_set_up(finding), callers=flow.callers(machine))
 
 
+def _suspects(wiring: Wiring, traffic: Traffic) -> Iterator[tuple[str, int | None]]:
+    """The lines that have failed to do their part."""
+    has_little = not traffic.texts and len(traffic.commands) < 2
+    if wiring.i2c is not None and has_little:
+        yield from (("SCL was last written here", wiring.scl), ("SDA was last written here", wiring.sda))
+    elif wiring.data and has_little:
+        yield "E was last written here", wiring.e
+    if wiring.data and traffic.was_on and not traffic.texts:
+        yield "RS, which is 1 for text, was last written here", wiring.rs
+
+
+def _gate(machine: Engine, wiring: Wiring) -> int | None:
+    """The last test to be reached that stands between the program and raising RS."""
+    raising = ("bit", flow.bit_address(wiring.rs)) if wiring.data and wiring.rs is not None else ()
+    for test in reversed(flow.executed(machine)):
+        untaken = [each for each in flow.successors(test) if not machine.has_run(each)]
+        beyond = flow.reachable_with_calls(machine, untaken[0]) if untaken and not flow.is_call(test) else []
+        raises = (
+            each for each in beyond if each.form.mnemonic == "SETB" and flow.destination(each) == raising
+        )
+        if len(flow.successors(test)) > 1 and any(not machine.has_run(each.address) for each in raises):
+            return test.address
+    return None
+
+
+def _with_bus(display: BackpackDisplay, finding: Finding) -> Finding:
+    """How far the bytes got on I2C."""
+    own, called = display.wiring.i2c, sorted(display.called)
+    if own in called:
+        hint = "Its expander answers, but E is not pulsed. Each nibble takes two bytes: E high, then E low."
+    elif called:
+        listed = ", ".join(f"{each:02X}h" for each in called[:_PLACES_SHOWN])
+        hint = (
+            f"The bus has called {listed}, but its expander is at {own:02X}h. The byte after a START is twice"
+            f" the address: {2 * (own or 0):02X}h."
+        )
+    else:
+        hint = "No address has gone over I2C. One starts when SDA falls while SCL is high, and has 8 bits."
+    return replace(finding, hint=hint) if finding.hint == _TRACE_IT else finding
+
+
 def _would_set_up(machine: Engine) -> bool:
     has_name = any("LCD" in name for name in machine.program.symbols) or named_pin(machine.program, "RS")
     if not has_name or any("GLCD" in text.upper() for text in machine.program.sources.values()):
         return False  # a graphic LCD is not simulated
-    instructions = flow.reachable_from_reset(machine)
+    instructions = flow.reachable_with_calls(machine, 0)
     pulses = named_pin(machine.program, "E")
     has_pulse = pulses and any(flow.destination(each) == ("bit", pulses[0].value) for each in instructions)
     loads = (each for each in flow.executed(machine) if str(each.form) == "MOV DPTR,#data16")

@@ -47,30 +47,6 @@ IN_CGRAM = Check(
       $INCLUDE (drivers/lcd_8bit.inc)
     """,
 )
-STALE_BYTE = Check(
-    "lcd-same-byte",
-    "Every pulse of E sends the same byte",
-    """The LCD takes whatever is on its data pins when E falls. If the character is not put there first,
-    that is still the byte before it.""",
-    """
-      $INCLUDE (drivers/pt51.inc)
-              LCALL LCD_INIT
-              MOV A,#80h
-              LCALL LCD_COMMAND
-              MOV R2,#3
-      NEXT:   MOV R7,#0
-              DJNZ R7,$
-    +         MOV P2,#'A'
-              SETB P0.0
-              SETB P0.2
-              CLR P0.2
-              DJNZ R2,NEXT
-              SJMP $
-      $INCLUDE (drivers/lcd_8bit.inc)
-    """,
-    leads_to={"lcd-raw-number", "lcd-text-hidden", "lcd-command-as-text"},
-    shows_late=True,
-)
 _ADD_30H = Hint(
     "To show a digit, add 30h to it first: ADD A,#'0'.", "To show a digit, add 0x30 to it first: digit + '0'."
 )
@@ -93,9 +69,6 @@ class Characters(LcdWatcher):
         self.raw: dict[int, Finding] = {}  # by glyph
         self.characters = self.statuses_sent = self.commands_sent_twice = 0
         self.has_shown_30_too_low = False
-        self.stale: tuple[int, Finding] | None = (
-            None  # while every character has been the command before them
-        )
         self._traffic.listen(self._write)
 
     def _write(self, transfer: Transfer) -> None:
@@ -119,19 +92,6 @@ class Characters(LcdWatcher):
     def _character(self, transfer: Transfer) -> None:
         value, lcd = transfer.value, self._display.lcd
         self.characters += 1
-        if self.characters == 1 and value == self._traffic.last_command:
-            message = (
-                f"every character sent is {value:02X}h, the command before them, so no text is put on the"
-                " data pins"
-            )
-            self.stale = (
-                value,
-                self._now(
-                    STALE_BYTE, self._cpu.acting, message, "Put each character on the bus before pulsing E."
-                ),
-            )
-        elif self.stale and value != self.stale[0]:
-            self.stale = None
         self.statuses_sent += value == self._traffic.last_status
         self.commands_sent_twice += value == self._traffic.last_command
         self.has_shown_30_too_low |= 30 <= value < 40 and value != 0x20
@@ -201,8 +161,6 @@ class Characters(LcdWatcher):
 
     def _findings(self, run: Run) -> Iterator[Finding]:
         yield from self.found.values()
-        if self.stale and self.characters > 1:
-            yield self.stale[1]
         raw = [finding for glyph, finding in self.raw.items() if not self.defined_glyphs >> glyph & 1]
         if self.has_shown_30_too_low and (decimal := self._adds_decimal_30()):
             yield decimal

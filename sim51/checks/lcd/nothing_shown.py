@@ -8,7 +8,7 @@ from dataclasses import replace
 from lcd_periph import Transfer
 from sim51.checks.check import AT_THE_END, Check, Finding, Hint
 from sim51.checks.effects import SCRAMBLED
-from sim51.checks.lcd.traffic import LcdWatcher, Sent
+from sim51.checks.lcd.traffic import LcdWatcher, Sent, just_before
 from sim51.checks.watcher import Run
 from sim51.cpu.cells import PORTS
 from sim51.engine import flow
@@ -49,12 +49,12 @@ NO_DATA = Check(
               DJNZ R2,SEND
               SJMP $
     """,
-    leads_to=SCRAMBLED | {"lcd-bad-poll", "value-never-used", "lcd-same-byte", "lcd-write-while-busy"},
+    leads_to=SCRAMBLED
+    | {"lcd-wait-changes-a", "lcd-bad-poll", "value-never-used", "lcd-same-byte", "lcd-write-while-busy"},
     shows_late=True,
 )
 _CLEAR = 0x01
 _CLEARS_TOO_MANY = 20
-_BYTES_BEFORE_A_PULSE = 12
 
 
 class NothingShown(LcdWatcher):
@@ -87,9 +87,7 @@ class NothingShown(LcdWatcher):
 
     def _no_data(self, first: Sent) -> Finding:
         port, end = self._wiring.data[0] // 8, first.places[0]
-        before = (
-            each for each in flow.executed(self._machine) if 0 < end - each.address < _BYTES_BEFORE_A_PULSE
-        )
+        before = just_before(self._machine, end)
         read = next((each for each in before if ("direct", PORTS[port]) in flow.sources(each)), None)
         advice = "This reads the port. To write it" if read else "Before raising E, put the byte out"
         message = "E is pulsed, but nothing is put on the data pins, so the LCD gets only FFh"

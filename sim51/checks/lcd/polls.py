@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+from asm.isa import Instruction
+from asm.names import SFRS, byte_of_bit
 from lcd_periph import Transfer
 from sim51.checks.check import AT_THE_END, Check, Finding, Hint, in_c
 from sim51.checks.effects import SCRAMBLED
 from sim51.checks.lcd.traffic import LcdWatcher
 from sim51.checks.watcher import Run
+from sim51.cpu.cells import PORTS
 from sim51.cpu.facts import Fact
 from sim51.engine import flow
 from sim51.formats.notation import format_pins
@@ -121,8 +125,23 @@ class Polls(LcdWatcher):
         for _ in range(_TEST_WITHIN):
             each = self._machine.instruction(each.next_address)
             if len(ways := flow.successors(each)) != 1:
-                return finding.blaming(each.address if ways else None, "the flag is read in this pulse")
+                finding = replace(finding, hint=self._why_not(each) or finding.hint)
+                return finding.blaming(each.address if ways else None, "the LCD answers in this pulse")
         return finding
+
+    def _why_not(self, test: Instruction) -> str:
+        """For a test that cannot see the flag, whichever way it jumps."""
+        data, machine = self._wiring.data, self._machine
+        if not data or machine.program.is_compiled:
+            return ""
+        flag, port = format_pins(data[-1:]), data[-1] // 8
+        if not any(flow.reads_pin(each, data[-1]) for each in flow.instructions_of(machine.program)):
+            advice = f"While E is high, MOV A,P{port}. Then test ACC.{data[-1] % 8}."
+            return f"The busy flag is {flag}, and nothing reads it. {advice}"
+        bits = [bit for bit in flow.operands(test, "bit") if byte_of_bit(bit) in (SFRS["ACC"], PORTS[port])]
+        if bits and bits[0] % 8 != data[-1] % 8:
+            return f"This tests bit {bits[0] % 8}, but the busy flag is bit {data[-1] % 8}, and 1 means busy."
+        return ""
 
     def _fact(self, fact: Fact) -> None:
         lcd, data = self._display.lcd, self._wiring.data

@@ -10,6 +10,7 @@ from lcd_periph.controller import describe_instruction
 from lcd_periph.lcd import POWER_ON_WAIT_NS
 from sim51.checks.check import AT_THE_END, Check, Finding
 from sim51.checks.effects import SCRAMBLED
+from sim51.checks.lcd.delays import delay_after, delay_before
 from sim51.checks.lcd.traffic import LcdWatcher
 from sim51.checks.watcher import Run
 from sim51.cpu.cells import (
@@ -90,6 +91,7 @@ _VIOLATIONS = {
     "data-changed": "came with the data changing as E fell",
     "pulse-too-short": "came with too short a pulse on E",
 }
+_TOO_SHORT = "this delay is too short"
 
 Byte = tuple[int, int, int]  # RS, RW and the value
 
@@ -125,7 +127,8 @@ class Timing(LcdWatcher):
                 " real module may not be ready"
             )
             hint = "Wait 15 ms first. It works here, and after the reset button, but may not from cold."
-            yield NO_POWER_ON_WAIT.at(traffic.call_of(first), message, hint, AT_THE_END)
+            finding = NO_POWER_ON_WAIT.at(traffic.call_of(first), message, hint, AT_THE_END)
+            yield finding.noting(_TOO_SHORT, delay_before(self._machine, first.places[0]))
 
     def _early(self, transfer: Transfer) -> None:
         here = self._cpu.acting
@@ -150,11 +153,14 @@ class Timing(LcdWatcher):
             f"{name_of(*transfer[1:4])} came {transfer.owed_ns / 1000:.0f} µs too soon, {fate}: the LCD was"
             " busy"
         )
+        delay = None
         if self.busy_with:
             earlier, address, frames = self.busy_with
             calls = [frame - 1 for frame in frames if 0 < frame < RETURN_ADDRESS]
             calls = [call for call in calls if has_place(self._machine.program, call)]
             origin = f" by way of {self._where(calls[-1], here)}" if calls else ""
             message += f" with {name_of(*earlier)} from {self._where(address, here)}{origin}"
+            after = (self._machine.instruction(address).next_address, *(call + 1 for call in calls[::-1]))
+            delay = delay_after(self._machine, after)
         hint = "Poll the busy flag, or wait 40 µs after each write and 1.6 ms after clear or home."
-        self._add(check, message, hint)
+        self._add(check, message, hint, (_TOO_SHORT, delay))

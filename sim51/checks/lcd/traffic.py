@@ -19,6 +19,7 @@ from sim51.engine import Engine, flow
 _SET_UP_COMMANDS = (0x0C, 0x0E, 0x0F, 0x28, 0x38)
 _FUNCTION_SETS = {0x28, 0x38, 0x3C}
 _EARLY_BYTES = 5
+_BYTES_BEFORE_A_PULSE = 12
 _COMMANDS_KEPT, _COMMANDS_SHOWN = 12, 6
 
 
@@ -33,6 +34,11 @@ def sets_up_an_lcd(program: Program, instructions: list[Instruction]) -> bool:
     numbers = flow.numbers_in(instructions)
     tables = (flow.operands(each, "#data16")[0] for each in instructions if "#data16" in each.form.operands)
     return not _FUNCTION_SETS.isdisjoint({*numbers, *(program.image[address] for address in tables)})
+
+
+def just_before(machine: Engine, pulse: int) -> list[Instruction]:
+    """The lines that get a byte ready for the fall of E at this address."""
+    return [each for each in flow.executed(machine) if 0 < pulse - each.address < _BYTES_BEFORE_A_PULSE]
 
 
 class Traffic(Watcher):

@@ -76,12 +76,14 @@ def _numbers(run: Run) -> Iterator[Finding]:
 
 
 def _arguments(ran: list[Instruction]) -> list[list[Instruction]]:
-    """For each routine, the numbers that are put in A just before it is called."""
-    calls = {each.address: each.target for each in ran if flow.is_call(each)}
+    """The numbers that are put in A, grouped by what is done next: the same call, or a macro's first line."""
+    following = {
+        each.address: (each.target if flow.is_call(each) else (each.form, each.values)) for each in ran
+    }
     loads = defaultdict(list)
     for each in ran:
-        if str(each.form) == "MOV A,#data" and each.next_address in calls:
-            loads[calls[each.next_address]].append(each)
+        if str(each.form) == "MOV A,#data" and each.next_address in following:
+            loads[following[each.next_address]].append(each)
     return list(loads.values())
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from asm.isa import RESERVED_OPCODE, Instruction
-from asm.names import SFRS, hex_literal
+from asm.names import hex_literal
 from asm.source import without_comment
 from sim51.checks.check import AT_THE_END, Check, Finding, Hint
 from sim51.checks.effects import ASTRAY, STACK_DAMAGE
@@ -110,7 +110,6 @@ _RAN_ON = (
 )
 _MAIN_RETURNED = "In C, main must never return. End it with while (1);"
 _FRAME = re.compile(r"\b(ORG|END|[CR]SEG)\b", re.I)
-_WORKING = {SFRS[name] for name in ("ACC", "B", "PSW", "SP", "DPL", "DPH")}
 _MONITOR_START = 0x8000  # a kit's monitor starts the programs that are put from here up
 
 
@@ -131,6 +130,28 @@ class StrayReturns(Watcher):
                 f" {hex_literal(return_target(self._machine), 4)}"
             )
             self._add_for(fact, RETURN_WITHOUT_CALL, message, _MAIN_RETURNED)
+
+    def findings(self, run: Run) -> Iterator[Finding]:
+        for finding in self.found.values():
+            if jump := _jump_for_call(self._machine, finding):
+                hint = "A jump leaves no address to return to. Use LCALL here."
+                finding = replace(finding, hint=hint).blaming(jump.address, "the RET is here")
+            yield finding
+
+
+def _jump_for_call(machine: Engine, stray: Finding) -> Instruction | None:
+    """A jump into the routine, with a line after it that only a return could come to."""
+    program, code = machine.program, machine.cpu.code
+    entries = {each.value for each in program.symbols.values() if each.kind == "code"}
+    if any(each.form.mnemonic == "RETI" for each in flow.instructions_of(program)):
+        entries |= set(VECTORS)
+    jumps = [each for each in flow.executed(machine) if each.form.mnemonic in ("SJMP", "AJMP", "LJMP")]
+    for jump in () if program.is_compiled else reversed(jumps):
+        after, routine = program.lines.get(jump.next_address), jump.target or 0
+        is_cut_off = after and after.is_instruction and jump.next_address not in entries
+        if is_cut_off and stray.address in {routine, *flow.reachable(code, routine)}:
+            return jump
+    return None
 
 
 @finder
@@ -173,9 +194,7 @@ def _is_a_fragment(machine: Engine, ran: list[Instruction]) -> bool:
         return False
     lines = (without_comment(line) for text in machine.program.sources.values() for line in text.split("\n"))
     is_framed = any(_FRAME.search(line) for line in lines)
-    return not is_framed and all(
-        each < 0x80 or each in _WORKING for one in ran for each in flow.bytes_named(one)
-    )
+    return not (is_framed or any(map(flow.uses_a_device, ran)))
 
 
 def _past_end(machine: Engine, address: int, ran: list[Instruction]) -> Finding:

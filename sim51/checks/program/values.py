@@ -62,6 +62,7 @@ SETTLED = Check(
       TEXT:   DB 1
     """,
 )
+OVERWRITTEN = "overwritten here"
 _NAMES = {ACC: "A", B: "B", DPL: "DPTR", DPH: "DPTR", CARRY: "C"} | {n: f"R{n}" for n in range(8)}
 _PLAIN_LOADS = ("MOV A,#data", "MOVC A,@A+DPTR", "MOV DPTR,#data16")
 _FOR_THEIR_EFFECT = ("CLR", "POP", "MOVX")
@@ -129,7 +130,7 @@ def _unused(paths: Paths, load: Instruction, has_text: bool) -> Iterator[Finding
         call = machine.instruction(load.next_address)
         if flow.is_call(call) and name in ("A", "DPTR"):
             finding = finding.noting("this routine is called next, but does not use it", call.target)
-        finding = finding.noting("overwritten here", loss and loss.address)
+        finding = finding.noting(OVERWRITTEN, loss and loss.address)
         yield finding if is_sure else replace(finding, severity="note")
 
 
