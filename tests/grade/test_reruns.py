@@ -65,6 +65,32 @@ def test_new_files_replace_a_students_earlier_ones(regrade):
     assert ("earlier ones from: S 2" in regrade("again").err, gradebook()) == (True, ["100.00", "100.00", ""])
 
 
+def test_an_old_download_does_not_undo_a_resubmission(regrade):
+    lay_out(moodle({"again/S 2_2": GOOD, "old/S 2_2": WRONG}))
+    regrade("again")
+    assert ("just given, from: S 2." in regrade("class").err, marks()["S 2"]) == (True, "4")
+    regrade("old")
+    assert marks()["S 2"] == "0"
+
+
+def test_a_resubmission_with_fewer_files_says_which_are_gone(regrade):
+    lay_out({"one/S 2/q1.asm": GOOD, "one/S 2/q2.inc": "", "two/S 2/q1.asm": GOOD})
+    regrade("one/S 2")
+    assert "S 2 (now without q2.inc)" in regrade("two/S 2").err
+
+
+def test_a_correction_that_is_older_than_the_files_is_recalled_until_it_changes(regrade):
+    lay_out({"out/corrections.csv": "name,mark,comment\nS 2,1,", **moodle({"again/S 2_2": GOOD})})
+    runs = [regrade(), regrade("again"), regrade()]
+    lay_out({"out/corrections.csv": "name,mark,comment\nS 2,1,Too late."})
+    assert ["still apply to: S 2." in each.err for each in (*runs, regrade())] == [False, True, True, False]
+    assert gradebook()[1] == "25.00"
+
+
+def test_those_who_handed_in_nothing_are_named(regrade):
+    assert "1 row with no submission (S 3)" in regrade().err
+
+
 def test_fresh_and_another_lab_move_the_old_marks_aside(regrade, cli):
     assert "earlier" in regrade("late", "--fresh").err
     assert (list(marks()), list(marks("out/earlier/1")), Path("out/gradebook.csv").exists()) == (

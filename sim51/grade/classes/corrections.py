@@ -35,10 +35,10 @@ class Correction:
             notes.append(f"The teacher {'added' if self.extra > 0 else 'took off'} {abs(self.extra):g}.")
         if score > result.max_score:
             score = result.max_score
-            notes.append(f"The most is {score:g}.")
+            notes.append(f"The mark cannot be more than {score:g}.")
         if self.penalty:
             score -= self.penalty * score / 100 if self.is_penalty_a_share else self.penalty
-            notes.append(f"Penalty: {self.penalty:g}{'%' * self.is_penalty_a_share}.")
+            notes.append(f"A penalty of {self.penalty:g}{'%' * self.is_penalty_a_share} was taken off.")
         return replace(
             result,
             tests=tests,

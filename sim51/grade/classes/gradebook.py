@@ -121,6 +121,11 @@ class Gradebook:
         match = _PARTICIPANT.fullmatch(text) if self._is_moodle else None
         return match[2] if match else text
 
+    def owner_of(self, row: int) -> str:
+        """For a message: the first cell that looks like a name, or else the id."""
+        cells = (self.sheet.cell(row, n).strip() for n in range(self.column) if n != self._id_column)
+        return next((each for each in cells if re.search(r"[^\W\d]", each)), self.id_of(row))
+
     def has_id(self, lms_id: str) -> bool:
         return lms_id in self._rows_by_id
 

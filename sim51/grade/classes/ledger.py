@@ -44,6 +44,11 @@ def digest(pieces: Iterable[object]) -> str:
     return hasher.hexdigest()[:32]
 
 
+def digest_of(submission: Submission) -> str:
+    pieces = (piece for pair in submission.files.items() for piece in pair)
+    return digest([*pieces, submission.unread, submission.problem])
+
+
 def _key(student: Student) -> str:
     return json.dumps([student.name.casefold(), student.lms_id])
 
@@ -85,36 +90,32 @@ class Ledger:
         )
         return [Line(number, Student(*json.loads(student)), *digests) for number, student, *digests in rows]
 
-    def add(self, submission: Submission) -> tuple[int, bool]:
-        """Returns its number, and whether it takes the place of other files from the same student."""
+    def store(self, number: int, submission: Submission) -> None:
+        """In place of any earlier files."""
         student, files, *details = submission
-        number, earlier = self._line_for(student)
-        files_digest = digest([*(piece for pair in files.items() for piece in pair), *details[1:]])
         self._database.execute(
             "UPDATE submissions SET student = ?, details = ?, files_digest = ? WHERE number = ?",
-            [json.dumps(student), json.dumps(details), files_digest, number],
+            [json.dumps(student), json.dumps(details), digest_of(submission), number],
         )
-        if earlier != files_digest:
-            self._database.execute("DELETE FROM files WHERE number = ?", [number])
-            rows = ([number, json.dumps(name), data] for name, data in files.items())
-            self._database.executemany("INSERT INTO files VALUES (?, ?, ?)", rows)
-        return number, earlier not in (None, files_digest)
+        self._database.execute("DELETE FROM files WHERE number = ?", [number])
+        rows = ([number, json.dumps(name), data] for name, data in files.items())
+        self._database.executemany("INSERT INTO files VALUES (?, ?, ?)", rows)
 
     def rename(self, number: int, student: Student) -> None:
         self._database.execute("UPDATE submissions SET key = ? WHERE number = ?", [_key(student), number])
 
     def carry_over(self, result: SubmissionResult, student: Student) -> None:
-        self.record(self._line_for(student)[0], None, result)
+        self.record(self.number_of(student), None, result)
 
-    def _line_for(self, student: Student) -> tuple[int, str | None]:
+    def number_of(self, student: Student) -> int:
+        """A newcomer is given a line."""
         key = _key(student)
         self._database.execute(
             "INSERT OR IGNORE INTO submissions (key, student) VALUES (?, ?)", [key, json.dumps(student)]
         )
-        number, files_digest = self._database.execute(
-            "SELECT number, files_digest FROM submissions WHERE key = ?", [key]
-        ).fetchone()
-        return number, files_digest
+        return int(
+            self._database.execute("SELECT number FROM submissions WHERE key = ?", [key]).fetchone()[0]
+        )
 
     def submission(self, line: Line) -> Submission:
         [details] = self._database.execute(

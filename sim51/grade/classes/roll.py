@@ -15,6 +15,7 @@ from sim51.formats.notation import listed
 from sim51.grade.classes import folder
 from sim51.grade.classes.corrections import Correction, read_corrections
 from sim51.grade.classes.ledger import Ledger, Line, digest
+from sim51.grade.classes.resubmissions import Resubmissions, corrected_before_new_files
 from sim51.grade.classes.sheets import Sheet, read_sheet
 from sim51.grade.intake.lms import Student
 from sim51.grade.intake.submissions import Bundle, Download, LeftOut, distinct_names
@@ -81,8 +82,10 @@ class Roll:
             self._follow_changed_names([each.student for each in download.bundles])
             self.remarks += download.remarks
             bundles = self._with_namesakes_joined(download.bundles)
-            added = [(*self.ledger.add(each.read()), each.student.name) for each in bundles]
-        self._given = dict.fromkeys(number for number, _, _ in added)
+            history = Resubmissions(self.ledger)
+            self._given = dict.fromkeys(
+                history.add(each.read(), is_alone=len(bundles) == 1) for each in bundles
+            )
         self._keep_left_out(download.left_out, paths)
         self.lines = self.ledger.lines()
         students = [line.student for line in self.lines]
@@ -90,14 +93,14 @@ class Roll:
         if self.out and (path := self.out / folder.CORRECTIONS).exists():
             sheet = Sheet(str(path), read_sheet(path), "bad-corrections", ("name", "id"))
             self.corrections = read_corrections(sheet, self.lab, students, self.names)
+        stale = corrected_before_new_files(self.ledger, self.lines, self.corrections)
         self.ledger.commit()
-        corrected = {self.lines[index].number for index in self.corrections}
-        if replaced := [
-            name + " (whose corrections still apply)" * (n in corrected)
-            for n, is_new, name in added
-            if is_new
-        ]:
-            self.remarks.append(f"New files take the place of earlier ones from: {', '.join(replaced)}")
+        self.remarks += history.remarks()
+        if names := listed([self.names[index] for index in stale]):
+            self.remarks.append(
+                f"Corrections that were made before new files came still apply to: {names}."
+                " Look at them again. Any change to the row ends this reminder."
+            )
         if kept := [
             name for name, line in zip(self.names, self.lines, strict=True) if self._is_only_kept(line)
         ]:

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import IO
 
+from sim51.formats.notation import listed
 from sim51.grade.classes.corrections import Correction
 from sim51.grade.classes.gradebook import Gradebook, NotEntered
 from sim51.grade.classes.roll import Roll
@@ -47,11 +48,10 @@ class Filling:
             yield sheet.row_bytes(
                 row, self._changes(row, self._roll[self._owners[row]]) if row in self._owners else {}
             )
-        if self._unclaimed:
-            count = len(self._unclaimed)
-            self._remark(
-                "Left as they were in the gradebook", f"{count} row{'s' * (count > 1)} with no submission"
-            )
+        if count := len(self._unclaimed):
+            rows = f"{count} row{'s' * (count > 1)} with no submission"
+            names = listed([*map(self._gradebook.owner_of, self._unclaimed)])
+            self._remark("Left as they were in the gradebook", f"{rows} ({names})")
 
     def _remark(self, remark: str, name: str) -> None:
         self._names.setdefault(remark, []).append(name)

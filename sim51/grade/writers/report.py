@@ -71,9 +71,13 @@ def _attention(roll: Roll, summary: Summary) -> Iterator[str]:
         )
         yield "decisions in <code>corrections.csv</code>, and run <code>sim51 grade</code> again.</p>"
         yield '<div class="scroll attention" tabindex="0"><table><thead><tr><th>Submission<th>Why<tbody>'
+        by_reason = defaultdict[str, list[int]](list)
         for index, result in enumerate(roll):
-            if result.needs_attention:
-                yield f"<tr><td>{_link(roll, index)}<td>{_text(' '.join(result.doubts))}"
+            for doubt in result.doubts:
+                by_reason[doubt].append(index)
+        # What the whole class waits for, such as a viva, comes after what is one student's own.
+        for doubt, indexes in sorted(by_reason.items(), key=lambda each: len(each[1])):
+            yield f"<tr><td>{_links(roll, indexes)}<td>{_text(doubt)}"
         yield "</table></div>"
     yield from (f'<p class="remark">{_text(remark)}</p>' for remark in remarks)
     if roll.left_out:
