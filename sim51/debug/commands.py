@@ -12,7 +12,7 @@ from sim51.debug.triggers import names_c_variables
 from sim51.debug.writers import Writers
 from sim51.engine.c_scopes import Scope
 from sim51.engine.c_values import encoded
-from sim51.engine.locations import Location, code_address, locate, where
+from sim51.engine.locations import Location, UnknownName, code_address, locate, where
 from sim51.engine.memory import location_of
 from sim51.formats.notation import BadValue, format_pins, parse_assignment, parse_number
 
@@ -150,9 +150,13 @@ class Commands:
     def _print(self, text: str) -> str:
         if names_c_variables(text, self.machine):
             return f"{text} = {self._scope().values.text(self._scope().evaluate(text))}"
-        location = locate(
-            self.machine.read(text[1:]) if text.upper() in ("@R0", "@R1") else text, self.machine.program
-        )
+        place = self.machine.read(text[1:]) if text.upper() in ("@R0", "@R1") else text
+        try:
+            location = locate(place, self.machine.program)
+        except UnknownName:
+            if self.machine.program.is_c and text.isidentifier():
+                self._scope().evaluate(text)  # whose error speaks of variables
+            raise
         value = self.machine.read(location)
         return f"{text} = {value}" + (f" = {value:02X}h = {value:08b}b" if location.limit > 1 else "")
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from asm.names import BITS, SFRS
@@ -9,8 +10,11 @@ from sim51.build.keil_c.variables import CProgram, Type, Variable
 from sim51.engine.c_expressions import evaluate
 from sim51.engine.c_values import Reader, Unavailable, Value, Values, placed
 from sim51.engine.locations import UnknownName
+from sim51.formats.notation import BadValue
 
 UNAVAILABLE = "<unavailable>"
+_IS_PRIMARY = re.compile(r"[\w.\[\]]+")
+_MAX_ITEMS = 1024
 
 
 class Scope:
@@ -35,6 +39,18 @@ class Scope:
             return self.values.text(self.evaluate(expression))
         except Unavailable:
             return UNAVAILABLE
+
+    def parts(self, expression: str) -> dict[str, str]:
+        """The items of an array or the members of a struct, each with the expression for it."""
+        try:
+            value = self.evaluate(expression)
+        except BadValue:
+            return {}
+        whole, kind = expression if _IS_PRIMARY.fullmatch(expression) else f"({expression})", value.type
+        if kind.kind == "array" and kind.item:
+            count = min(kind.size // max(kind.item.size, 1), _MAX_ITEMS)
+            return {f"[{index}]": f"{whole}[{index}]" for index in range(count)}
+        return {name: f"{whole}.{name}" for name in self.values.members(value)}
 
     def local_names(self) -> list[str]:
         return self._program.local_names.get(self.function, [])

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { join } from "node:path";
+import { writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { ROOT, saved, sim51, started } from "./support.mjs";
 
@@ -143,6 +144,30 @@ test("C has frames with their locals", async (t) => {
   assert.ok([1, 2, 3].includes((await client.frames())[0].instructionPointerReference - before));
   await client.move("continue");
   assert.equal((await client.scope("SFRs")).P1, "08h");
+});
+
+test("arrays and structs open, and F5 on a header runs the program that includes it", async (t) => {
+  const client = await started(t);
+  const header = saved("table.h", "struct { char key; int times[2]; } rows[2] = {{1, {2, 3}}, {4, {5, 6}}};");
+  const lines = [
+    "#include <reg51.h>",
+    '#include "table.h"',
+    "void main(void) {",
+    "  P1 = 1;",
+    "  while (1);",
+    "}",
+  ];
+  writeFileSync(join(dirname(header), "lab.c"), lines.join("\n"));
+  await client.begin(header, { stopOnEntry: true });
+  let [variablesReference, variables] = [await client.reference("Globals"), []];
+  for (const name of ["rows", "[1]", "times"]) {
+    ({ variables } = await client.ask("variables", { variablesReference }));
+    ({ variablesReference } = variables.find((each) => each.name === name));
+  }
+  await client.ask("setVariable", { variablesReference, name: "[0]", value: "300" });
+  assert.equal(await client.value("rows[1]"), "{key = 4, times = {300, 6}}");
+  assert.ok((await client.ask("evaluate", { expression: "*rows", context: "watch" })).variablesReference);
+  await assert.rejects(client.value("rowz"), /no variable rowz here. Did you mean rows/);
 });
 
 test("a hex file is shown as its instructions", async (t) => {

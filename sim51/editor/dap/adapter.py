@@ -54,6 +54,7 @@ class Adapter:
     def __init__(self, wire: Wire) -> None:
         self._wire, self._places = wire, Places({})
         self._breakpoints = Breakpoints(self._places)
+        self._variables = variables.Variables()
         self._workbench: Workbench | None = None
         self._is_configured = self._stops_on_entry = self._has_started = self._is_moving = False
         self._serial_sent, self._warned_at = 0, time.monotonic()
@@ -71,9 +72,9 @@ class Adapter:
             "threads": lambda given: {"threads": [{"id": _THREAD, "name": "8051"}]},
             "pause": lambda given: self._bench.send("pause") if self._bench.is_running else None,
             "stackTrace": self._stack,
-            "scopes": lambda given: {"scopes": variables.scopes(self._bench, given["frameId"])},
+            "scopes": lambda given: {"scopes": self._variables.scopes(self._bench, given["frameId"])},
             "variables": lambda given: {
-                "variables": variables.variables(self._bench, given["variablesReference"])
+                "variables": self._variables.listed(self._bench, given["variablesReference"])
             },
             "setVariable": self._set_variable,
             "setExpression": self._set_expression,
@@ -208,7 +209,9 @@ class Adapter:
 
     def _set_variable(self, given: Message) -> Message:
         return {
-            "value": variables.assign(self._bench, given["variablesReference"], given["name"], given["value"])
+            "value": self._variables.assign(
+                self._bench, given["variablesReference"], given["name"], given["value"]
+            )
         }
 
     def _set_expression(self, given: Message) -> Message:
@@ -225,7 +228,8 @@ class Adapter:
         if given.get("context") == "hover" and (is_constant or text[:1].isdigit()):
             raise BadValue("a number is not a place")
         if given.get("context") != "repl" or not is_command(text):
-            return {"result": variables.value_of(bench, text), "variablesReference": 0}
+            parts = self._variables.parts_of(bench, given.get("frameId", 0), text.strip())
+            return {"result": variables.value_of(bench, text), "variablesReference": parts}
         moves = bench.view(is_hurried=True)["moves"]
         reply = bench.ask(text)
         if not self._is_moving and (bench.is_running or bench.view(is_hurried=True)["moves"] != moves):
@@ -237,7 +241,7 @@ class Adapter:
     def _watchable(self, given: Message) -> Message:
         name, reference = given["name"], given.get("variablesReference")
         try:
-            expression = variables.expression_for(self._bench, reference, name) if reference else name
+            expression = self._variables.expression_for(self._bench, reference, name) if reference else name
         except BadValue as error:
             if not name.startswith("row "):
                 return {"dataId": None, "description": str(error)}

@@ -9,8 +9,9 @@ from asm.text import read_text
 from sim51.debug.listing import DISASSEMBLY
 from sim51.debug.workbench import Workbench
 from sim51.editor.dap.wire import Message
+from sim51.editor.mains import Mains
 from sim51.engine.setups import OPTIONS, Setup, files_of, options_in_comment
-from sim51.formats.notation import BadValue
+from sim51.formats.notation import BadValue, listed
 from sim51.machine import Machine
 
 _DISASSEMBLY_REFERENCE = 1
@@ -26,6 +27,7 @@ def launched(arguments: Message) -> Workbench:
         Path(arguments.get("cwd") or "", each).absolute()
         for each in ([names] if isinstance(names, str) else names)
     ]
+    files = files if files[1:] else [_main_for(files[0])]
     options = options_in_comment(read_text(files[0]).text)
     options |= {
         name: value for key, value in arguments.items() if (name := _SPELLINGS.get(key, key)) in OPTIONS
@@ -36,6 +38,15 @@ def launched(arguments: Message) -> Workbench:
     bench = Workbench(lambda: Machine.from_setup(setup))
     bench.send("choose_speed", arguments.get("speed", ""))
     return bench
+
+
+def _main_for(path: Path) -> Path:
+    """F5 is often pressed with a driver or a header in front."""
+    main, *others = Mains().of(path)
+    if others:
+        names = listed([each.name for each in (main, *others)])
+        raise BadValue(f"{path.name} is part of several programs. Open the one to run: {names}")
+    return main
 
 
 class Places:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
 from sim51.debug.workbench import View, Workbench
 from sim51.editor.dap.memory import reference_to
@@ -70,8 +72,9 @@ def _memory(bench: Workbench) -> list[Message]:
 
 
 _SCOPES: dict[str, Callable[[Workbench], list[Message]]] = {
-    "Locals": lambda bench: _named(bench, are_local=True),
-    "Variables": lambda bench: _named(bench, are_local=False),
+    "Locals": partial(_named, are_local=True),
+    "Globals": partial(_named, are_local=False),
+    "Variables": partial(_named, are_local=False),
     "Registers": _registers,
     "Pins": _pins,
     "LCD": _lcd,
@@ -81,45 +84,75 @@ _SCOPES: dict[str, Callable[[Workbench], list[Message]]] = {
 _HINTS = {"Locals": {"presentationHint": "locals"}, "Registers": {"presentationHint": "registers"}}
 
 
+class _Openable(NamedTuple):
+    frame: int
+    scope: str
+    expression: str = ""  # of an array or a struct, in place of a scope
+
+
 def choose_frame(bench: Workbench, frame: int) -> None:
     """Only C has anything that differs by frame."""
     if bench.machine.program.is_c:
         bench.ask(f"frame {frame}")
 
 
-def scopes(bench: Workbench, frame: int) -> list[Message]:
-    """A reference holds the number of the frame, and that of the scope."""
-    is_there = {
-        "Locals": bench.machine.program.is_c,
-        "LCD": bench.machine.rows,
-        "Variables": _SCOPES["Variables"](bench),
-    }
-    return [
-        {"name": name, "variablesReference": frame * len(_SCOPES) + number, "expensive": False}
-        | _HINTS.get(name, {})
-        for number, name in enumerate(_SCOPES, 1)
-        if is_there.get(name, True)
-    ]
+class Variables:
+    """A reference is a place, from 1, in a list of what the editor may open."""
 
+    def __init__(self) -> None:
+        self._openable: list[_Openable] = []
 
-def variables(bench: Workbench, reference: int) -> list[Message]:
-    frame, number = divmod(reference - 1, len(_SCOPES))
-    choose_frame(bench, frame)
-    return list(_SCOPES.values())[number](bench)
+    def _reference(self, openable: _Openable) -> int:
+        if openable not in self._openable:
+            self._openable.append(openable)
+        return self._openable.index(openable) + 1
 
+    def scopes(self, bench: Workbench, frame: int) -> list[Message]:
+        is_c, has_own = bench.machine.program.is_c, bool(_named(bench, are_local=False))
+        is_there = {
+            "Locals": is_c,
+            "Globals": has_own and is_c,
+            "Variables": has_own and not is_c,
+            "LCD": bool(bench.machine.rows),
+        }
+        return [
+            {"name": name, "variablesReference": self._reference(_Openable(frame, name)), "expensive": False}
+            | _HINTS.get(name, {})
+            for name in _SCOPES
+            if is_there.get(name, True)
+        ]
 
-def expression_for(bench: Workbench, reference: int, name: str) -> str:
-    named = (each for each in variables(bench, reference) if each["name"] == name)
-    if expression := next((each.get("evaluateName") for each in named), None):
-        return str(expression)
-    raise BadValue(f"{name} can only be read")
+    def parts_of(self, bench: Workbench, frame: int, expression: str) -> int:
+        """The reference for an array or a struct, and otherwise 0."""
+        scope = bench.machine.scope(frame)
+        return self._reference(_Openable(frame, "", expression)) if scope and scope.parts(expression) else 0
 
+    def listed(self, bench: Workbench, reference: int) -> list[Message]:
+        if not 0 < reference <= len(self._openable):
+            raise BadValue(f"there are no variables with the reference {reference}")
+        frame, name, expression = self._openable[reference - 1]
+        choose_frame(bench, frame)
+        if name:
+            found = _SCOPES[name](bench)
+        else:
+            scope = bench.machine.scope(frame)
+            parts = scope.parts(expression).items() if scope else ()
+            found = [_variable(label, scope.text(part), part) for label, part in parts if scope]
+        for each in found if name in ("", "Locals", "Globals") else ():
+            each["variablesReference"] = self.parts_of(bench, frame, each["evaluateName"])
+        return found
 
-def assign(bench: Workbench, reference: int, name: str, value: str) -> str:
-    """Returns the new value. FFh is taken without its leading 0, since it is shown so."""
-    value = re.sub(r"(?i)^(?=[a-f][\da-f]+h$)", "0", value.strip())
-    bench.ask(f"set {expression_for(bench, reference, name)} = {value}")
-    return str(next(each["value"] for each in variables(bench, reference) if each["name"] == name))
+    def expression_for(self, bench: Workbench, reference: int, name: str) -> str:
+        named = (each for each in self.listed(bench, reference) if each["name"] == name)
+        if expression := next((each.get("evaluateName") for each in named), None):
+            return str(expression)
+        raise BadValue(f"{name} can only be read")
+
+    def assign(self, bench: Workbench, reference: int, name: str, value: str) -> str:
+        """Returns the new value. FFh is taken without its leading 0, since it is shown so."""
+        value = re.sub(r"(?i)^(?=[a-f][\da-f]+h$)", "0", value.strip())
+        bench.ask(f"set {self.expression_for(bench, reference, name)} = {value}")
+        return str(next(each["value"] for each in self.listed(bench, reference) if each["name"] == name))
 
 
 def value_of(bench: Workbench, expression: str) -> str:

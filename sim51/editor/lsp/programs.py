@@ -9,20 +9,16 @@ from pathlib import Path
 
 from asm import Diagnostic, InputError, Place, Program
 from asm.assembler import survey
-from sim51.build.loading import ASSEMBLY_SUFFIXES, C_SUFFIXES, has_main, quoted_includes, sources_in
+from sim51.build.loading import ASSEMBLY_SUFFIXES, has_main, quoted_includes
 from sim51.editor.lsp.texts import Texts, plain
+from sim51.editor.mains import MAX_DEPTH, MAX_NEIGHBOURS, Mains, is_c
 from sim51.engine import RETURN_ADDRESS
 from sim51.engine.setups import Setup, files_of, options_in_comment
 from sim51.formats.notation import BadValue
 from sim51.machine import Machine
 
-_MAX_NEIGHBOURS, _MAX_DEPTH = 200, 4
 _RUN_FOR, _RUN_WORK = "10s", 30_000  # the work is a second or two at most
 _SIGNS_OF_8051_C = re.compile(r"(?i)#\s*include\s*[<\"](reg\w*|at89\w*|stc\w*|805\d)\.h|\b(sbit|sfr|__sfr)\b")
-
-
-def is_c(path: Path) -> bool:
-    return path.suffix.lower() in C_SUFFIXES
 
 
 class Programs:
@@ -36,35 +32,9 @@ class Programs:
         self._mains.clear()
 
     def mains(self, path: Path) -> list[Path]:
-        """The sources beside or above it that include it, open ones first; or else itself."""
-        if path not in self._mains and is_c(path):
-            self._mains[path] = self._c_programs_using(path)
-        elif path not in self._mains:
-            near = [*self._texts.uris, *sources_in(path.parent), *sources_in(path.parent.parent)]
-            self._mains[path] = self._includers(path, list(dict.fromkeys(near))[:_MAX_NEIGHBOURS], _MAX_DEPTH)
-        return self._mains[path] or [path]
-
-    def _c_programs_using(self, path: Path) -> list[Path]:
-        near = [*self._texts.uris, *sources_in(path.parent, (".c",))]
-        mains = [each for each in dict.fromkeys(near) if each.parent == path.parent and is_c(each)]
-
-        def uses_it(main: Path) -> bool:
-            with suppress(BadValue, InputError):
-                files = files_of(main, self._texts.read)
-                included = (name for each in files for name in quoted_includes(self._text(each).lower()))
-                return path in files or path.name.lower() in included
-            return False
-
-        programs = (each for each in mains[:_MAX_NEIGHBOURS] if has_main(self._text(each)))
-        return [] if has_main(self._text(path)) else [*filter(uses_it, programs)]
-
-    def _includers(self, path: Path, near: list[Path], depth: int) -> list[Path]:
-        line = re.compile(rf"(?im)^\W*(include|ic)\b.*\b{re.escape(path.name)}\b")
-        direct = [each for each in near if each != path and not is_c(each) and line.search(self._text(each))]
-        tops = (
-            top for each in direct for top in (depth and self._includers(each, near, depth - 1)) or [each]
-        )
-        return list(dict.fromkeys(tops))
+        if path not in self._mains:
+            self._mains[path] = Mains(self._texts.read, [*self._texts.uris]).of(path)
+        return self._mains[path]
 
     def _text(self, path: Path) -> str:
         return "\n".join(self._texts.lines(path))
@@ -72,7 +42,7 @@ class Programs:
     def holding(self, path: Path) -> Program | None:
         return next(iter(self.all_holding(path, most=1)), None)
 
-    def all_holding(self, path: Path, most: int = _MAX_NEIGHBOURS) -> list[Program]:
+    def all_holding(self, path: Path, most: int = MAX_NEIGHBOURS) -> list[Program]:
         programs: list[Program] = []
         for main in () if is_c(path) else self.mains(path):
             if len(programs) < most and (each := self._survey(main)) and path in map(plain, each.sources):
@@ -106,7 +76,7 @@ class Programs:
         found = program.diagnostics if program else []
         return [each for each in found if not (is_fragment and each.code == "undefined-name")]
 
-    def _is_for_the_8051(self, path: Path, depth: int = _MAX_DEPTH) -> bool:
+    def _is_for_the_8051(self, path: Path, depth: int = MAX_DEPTH) -> bool:
         """By its own text, or that of the headers beside it that it includes."""
         text = self._text(path)
         headers = (path.parent / name for name in quoted_includes(text) if depth)

@@ -16,8 +16,9 @@ from asm import Diagnostic, Place, Program, Symbol
 from asm.hover import help_at, word_at
 from sim51.checks.inspector import is_ignored
 from sim51.editor.lsp import names, problems
-from sim51.editor.lsp.programs import Programs, found_by_running, is_c
+from sim51.editor.lsp.programs import Programs, found_by_running
 from sim51.editor.lsp.texts import Texts, plain
+from sim51.editor.mains import is_c
 from sim51.engine.setups import Setup
 from sim51.formats.notation import BadValue
 
