@@ -143,7 +143,7 @@ class Workbench:
             "cycles": machine.cycles,
             "registers": views.registers(machine, before),
             "ports": views.ports(machine, before),
-            "lcd": machine.display and views.lcd(machine.display),
+            "lcd": machine.display and views.lcd(machine.display, is_parked=machine.stop == "halted"),
             "parts": machine.widgets(),
             "build_errors": len(self._build_errors),
             "warnings": self._warnings,

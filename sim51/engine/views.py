@@ -76,8 +76,11 @@ def ram(machine: Engine, before: Before | None = None) -> View:
     return {"bytes": machine.written_ram, "changed": changed}
 
 
-def lcd(display: Display) -> View:
-    """`dots` has, for each cell, a number for each line, whose bit 4 is the leftmost dot."""
+def lcd(display: Display, *, is_parked: bool = False) -> View:
+    """`dots` has, for each cell, a number for each line, whose bit 4 is the leftmost dot.
+
+    The clock stops when a program parks, but the LCD would finish.
+    """
     module, controller, now_ns = display.lcd, display.lcd.controller, display.now_ns
     cursor = module.panel.cursor(controller)
     return {
@@ -86,7 +89,7 @@ def lcd(display: Display) -> View:
         "cursor": list(cursor) if cursor else None,
         "underline": controller.cursor_on,
         "block": controller.blink_on and is_blink_lit(now_ns),
-        "busy_seconds": max(module.busy_until_ns - now_ns, 0) / 1e9,
+        "busy_seconds": max(module.busy_until_ns - now_ns, 0) / 1e9 * (not is_parked),
         "drives": module.output(now_ns),
         "lines": [
             field(label, str(int(display.is_high(1 << pin)))) for pin, label in display.labels().items()

@@ -67,6 +67,9 @@ def grade_class(
             book = _gradebook(roll, gradebook, column, out_of)
             roll.take_in(paths, one_each=one_each)
             is_complete = _mark(errors, roll)
+            if book and not gradebook:
+                source = f"{book.sheet.name} as it was when last given"
+                roll.remarks.append(f"{folder.GRADEBOOK} is filled in again, from {source}.")
             if out:
                 write_all(out, roll, book)
         finally:
@@ -107,10 +110,6 @@ def _gradebook(roll: Roll, path: Path | None, column: str | None, out_of: float 
     if book.guessed_column:
         roll.remarks.append(
             f"The marks go under {book.guessed_column!r}, the sheet's only assignment. Is it this lab?"
-        )
-    if kept:
-        roll.remarks.append(
-            f"{folder.GRADEBOOK} is filled in again, from {sheet.name} as it was when last given."
         )
     return book
 

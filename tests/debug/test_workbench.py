@@ -85,3 +85,10 @@ def test_a_warning_from_the_end_of_a_run_stays_while_stepping():
             "flag-never-comes"
         ]
     assert finished(bench, "reset")["warnings"] == []
+
+
+def test_the_lcd_is_not_left_busy_when_the_program_parks():
+    program = assemble("CLR P0.0 | CLR P0.1 | MOV P2,#1 | CLR P0.2 | DONE: NOP | SJMP $")
+    bench = Workbench(lambda: Machine(program))
+    assert finished(bench, "line", "until DONE")["lcd"]["busy_seconds"] == pytest.approx(1.52e-3, rel=0.01)
+    assert finished(bench, "line", "continue")["lcd"]["busy_seconds"] == 0

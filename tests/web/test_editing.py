@@ -30,6 +30,12 @@ def test_the_editor_works_and_run_is_heard_before_python_has_come(browser, serve
     bench.page.context.close()
 
 
+def test_a_typed_label_goes_back_to_the_margin(bench):
+    bench.write("  NOP")
+    bench.source.press_sequentially("\nINC A\nHERE: SJMP HERE")
+    assert bench.source.locator(".cm-line").all_text_contents() == ["  NOP", "  INC A", "HERE: SJMP HERE"]
+
+
 def test_every_example_is_in_the_menu(bench):
     values = (
         bench.page.get_by_label("Examples")
@@ -62,7 +68,7 @@ def test_hovering_gives_meaning_bytes_and_cycles(bench):
 
 
 def test_a_warning_from_a_run_sits_on_its_line(bench):
-    bench.write("MOV A,#5 | NOP")
+    bench.write("MOV A,#5 | NOP | END")
     bench.press("Run")
     expect(bench.page.locator(".line-warning")).to_have_text("NOP")
     expect(bench.problems).to_contain_text("runs past the end")

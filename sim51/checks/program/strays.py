@@ -200,13 +200,11 @@ def _is_a_fragment(machine: Engine, ran: list[Instruction]) -> bool:
 def _past_end(machine: Engine, address: int, ran: list[Instruction]) -> Finding:
     if not ran:
         return OFF_END.at(None, "there is no code to run", _END_IT, AT_THE_END)
-    if _is_a_fragment(machine, ran):
-        message = "these lines have all run, but a chip would not stop after them"
-        return replace(OFF_END.at(ran[-1].address, message, _END_IT, AT_THE_END), severity="note")
     source = _came_from(address, ran)
     last = ran[-1].address if source is None else source
     message = f"the program runs past the end of its code, into erased flash at {hex_literal(address, 4)}"
-    return OFF_END.at(last, message, _how_to_end(machine, last, ran), AT_THE_END)
+    finding = OFF_END.at(last, message, _how_to_end(machine, last, ran), AT_THE_END)
+    return replace(finding, severity="note") if _is_a_fragment(machine, ran) else finding
 
 
 def _in_gap(machine: Engine, address: int, ran: list[Instruction]) -> Finding | None:

@@ -1,4 +1,4 @@
-import { HighlightStyle, StreamLanguage, syntaxHighlighting } from "@codemirror/language";
+import { HighlightStyle, indentOnInput, StreamLanguage, syntaxHighlighting } from "@codemirror/language";
 import { tags } from "@lezer/highlight";
 import { site } from "../site";
 
@@ -8,8 +8,12 @@ const KINDS = new Map([
   ...site.words.mnemonics.map((word) => [word, "keyword"] as const),
 ]);
 
+const LABEL = /^\s*[\w?]+:$/;
+
 const assembly = StreamLanguage.define({
-  languageData: { commentTokens: { line: ";" } },
+  languageData: { commentTokens: { line: ";" }, indentOnInput: LABEL },
+  // A label goes back to the margin. Any other line keeps the indentation of the one above.
+  indent: (_state, text) => (LABEL.test(text) ? 0 : null),
   token(stream) {
     if (stream.match(/^(;|\/\/).*/)) return "comment";
     if (stream.match(/^("[^"]*"|'[^']*')/)) return "string";
@@ -28,4 +32,4 @@ const colours = HighlightStyle.define(
   })),
 );
 
-export const language = [assembly, syntaxHighlighting(colours)];
+export const language = [assembly, indentOnInput(), syntaxHighlighting(colours)];
