@@ -91,4 +91,4 @@ def test_the_lcd_is_not_left_busy_when_the_program_parks():
     program = assemble("CLR P0.0 | CLR P0.1 | MOV P2,#1 | CLR P0.2 | DONE: NOP | SJMP $")
     bench = Workbench(lambda: Machine(program))
     assert finished(bench, "line", "until DONE")["lcd"]["busy_seconds"] == pytest.approx(1.52e-3, rel=0.01)
-    assert finished(bench, "line", "continue")["lcd"]["busy_seconds"] == 0
+    assert finished(bench, "run")["lcd"]["busy_seconds"] == 0
