@@ -144,6 +144,11 @@ def did_you_mean(word: str, candidates: Iterable[str], otherwise: str = "") -> s
     return Fix.of(f"Did you mean {match}?", match) if match else otherwise
 
 
+def with_hint(message: object, hint: str) -> str:
+    """For an error that is one line of text. The hint may be empty."""
+    return f"{message}. {hint}".rstrip(". ")
+
+
 def _excerpt(place: Place) -> Iterator[tuple[str, str]]:
     if not place.text.strip():
         return

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from asm import isa
+from asm.diagnostics import with_hint
 from asm.names import BITS, SFRS
 from sim51.build.keil_c.variables import CProgram
 from sim51.engine import PORTS, VECTORS, flow
@@ -93,7 +94,7 @@ def _refuse_unknown_names(text: str, program: CProgram) -> None:
     """At once, and not when the breakpoint is reached."""
     known = {*_own_names(program), *(each.name for each in program.variables), *SFRS, *BITS, *KEYWORDS}
     for name in sorted(_names_in(text) - known):
-        raise BadValue(f"there is no variable {name}. {program.hint_for(name, known)}".rstrip(". "))
+        raise BadValue(with_hint(f"there is no variable {name}", program.hint_for(name, known)))
 
 
 def _offsets_an_array(text: str, machine: Machine) -> bool:

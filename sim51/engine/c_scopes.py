@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from asm.diagnostics import with_hint
 from asm.names import BITS, SFRS
 from sim51.build.keil_c.variables import CProgram, Type, Variable
 from sim51.engine.c_expressions import evaluate
@@ -79,9 +80,7 @@ class Scope:
             if homes
             else self._program.hint_for(name, [each.name for each in (*self._locals(), *visible)])
         )
-        raise (Unavailable if homes else UnknownName)(
-            f"there is no variable {name} here. {hint}".rstrip(". ")
-        )
+        raise (Unavailable if homes else UnknownName)(with_hint(f"there is no variable {name} here", hint))
 
     def _local(self, candidates: list[Variable]) -> Value:
         """Unless told not to, the compiler may have a newer value in a register than in memory."""

@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Any, TypeVar
 
 from asm import Program
-from asm.diagnostics import did_you_mean
+from asm.diagnostics import did_you_mean, with_hint
 from asm.disassembler import instructions_in
 from asm.isa import Instruction
 from asm.names import SFRS
@@ -317,7 +317,7 @@ class Engine(Memory):
         except BadValue as error:
             if text.strip().upper() in labels:
                 return (labels[text.strip().upper()],)
-            raise BadValue(f"{error}. {did_you_mean(text, labels)}".rstrip(". ")) from None
+            raise BadValue(with_hint(error, did_you_mean(text, labels))) from None
 
     def measure(self, pin: str) -> None:
         """Puts an oscilloscope probe on a pin, for `measurements`."""

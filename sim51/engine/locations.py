@@ -7,7 +7,7 @@ from pathlib import PureWindowsPath
 from typing import NamedTuple
 
 from asm import Program
-from asm.diagnostics import did_you_mean
+from asm.diagnostics import did_you_mean, with_hint
 from asm.names import BITS, SFRS, byte_of_bit, hex_literal
 from asm.symbols import REGISTER_NAMES
 from sim51.formats.notation import BadValue, parse_number
@@ -118,9 +118,7 @@ def _base(name: str, program: Program, numbers_in: str) -> Location:
     known = [symbol.name for symbol in program.symbols.values()] + (
         [] if numbers_in == "code" else [*SFRS, *BITS]
     )
-    raise UnknownName(
-        f"the program has no label or variable {name}. {did_you_mean(name, known)}".rstrip(". ")
-    )
+    raise UnknownName(with_hint(f"the program has no label or variable {name}", did_you_mean(name, known)))
 
 
 def bit_location(bit_address: int) -> Location:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import TypeVar, cast
 
-from asm.diagnostics import Diagnostic, did_you_mean
+from asm.diagnostics import Diagnostic, did_you_mean, with_hint
 from asm.names import BITS, SFRS, byte_of_bit
 
 _SECONDS = {
@@ -119,7 +119,7 @@ def parse_choice(value: object, choices: Iterable[Choice]) -> Choice:
     by_lower = {choice.lower(): choice for choice in choices}
     if str(value).strip().lower() not in by_lower:
         error = _expected(f"one of {', '.join(by_lower.values())}", value)
-        raise BadValue(f"{error}. {did_you_mean(str(value), by_lower.values())}".rstrip(". "))
+        raise BadValue(with_hint(error, did_you_mean(str(value), by_lower.values())))
     return by_lower[str(value).strip().lower()]
 
 

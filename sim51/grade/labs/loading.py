@@ -11,7 +11,7 @@ from os import PathLike
 from pathlib import Path
 
 from asm import InputError, Program
-from asm.diagnostics import did_you_mean
+from asm.diagnostics import did_you_mean, with_hint
 from sim51.formats.notation import BadValue
 from sim51.formats.tomlfile import TomlFile
 from sim51.grade.judging.expectations import controls
@@ -81,7 +81,7 @@ def _faults(lab: Lab) -> Iterator[tuple[Keys, str]]:
         for question in lab.files(key).keys() - lab.questions.keys():
             yield (
                 [key, question],
-                f"no test has this question. {did_you_mean(question, lab.questions)}".rstrip(". "),
+                with_hint("no test has this question", did_you_mean(question, lab.questions)),
             )
     if not lab.tests:
         yield ["test"], "a lab needs at least one [[test]]"
@@ -107,7 +107,7 @@ def _test_faults(lab: Lab, test: Table, earlier: list[str], board: Machine) -> I
     if test["name"] in earlier:
         yield ["name"], "another test has this name"
     for name in set(test.get("needs", ())) - set(earlier):
-        yield ["needs"], f"no earlier test is named {name!r}. {did_you_mean(name, earlier)}".rstrip(". ")
+        yield ["needs"], with_hint(f"no earlier test is named {name!r}", did_you_mean(name, earlier))
     questions = list(lab.questions)
     later = questions[questions.index(test.get("question", "")) + 1 :]
     if any(each["name"] in test.get("needs", ()) for question in later for each in lab.questions[question]):
