@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from sim51.board.parts import KINDS
 from tests.support import ROOT, needs
 
 PAGES = [
@@ -82,3 +83,8 @@ def test_the_workflow_runs_the_lines_for_installing():
     workflow = (ROOT / ".github/workflows/tests.yml").read_text(encoding="utf-8")
     assert len(lines) == 6
     assert [line for line in lines if f" {line}\n" not in workflow or "&&" in line] == []
+
+
+def test_every_kind_of_part_has_its_row():
+    rows = re.findall(r"(?m)^\| (`.*?) \|", (ROOT / "docs/boards.md").read_text(encoding="utf-8"))
+    assert set(KINDS) <= set(re.findall(r"`(\w+)`", " ".join(rows)))

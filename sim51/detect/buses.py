@@ -9,6 +9,7 @@ from itertools import pairwise, permutations
 from asm import Program
 from asm.names import SFRS
 from sim51.board.wiring import USUAL_BACKPACK, Wiring
+from sim51.detect.names import named_pin
 from sim51.detect.trial import Trial, bare
 from sim51.engine import flow
 from sim51.formats.notation import pin_of_bit
@@ -21,6 +22,7 @@ _EXPANDERS = (
     ("d4", "d5", "d6", "d7", "rs", "rw", "e", "-"),
 )
 _PCF8574_ADDRESSES = {*range(0x20, 0x28), *range(0x38, 0x40)}
+_USUAL_ADDRESSES = (0x27, 0x3F)
 _MOST_TRIED = 3
 
 
@@ -93,11 +95,7 @@ def _i2c_buses(program: Program, trial: Callable[[], Trial]) -> Iterator[tuple[s
     ):
         return
     if ("direct", SFRS["SSDAT"]) in written:
-        addresses = {number >> 1 for number in numbers if number % 2 == 0} | numbers
-        for address in sorted(
-            addresses & _PCF8574_ADDRESSES, key=lambda each: (each not in (0x27, 0x3F), each)
-        ):
-            yield "at89c5131a", Wiring(i2c=address)
+        yield from (("at89c5131a", Wiring(i2c=address)) for address in _addresses_among(numbers))
         return
     pins = {pin for each in written if each and each[0] == "bit" and (pin := pin_of_bit(each[1])) is not None}
     shifts = any(each.form.mnemonic in ("RLC", "RL", "ADD") for each in instructions)
@@ -105,6 +103,16 @@ def _i2c_buses(program: Program, trial: Callable[[], Trial]) -> Iterator[tuple[s
     for scl, sda in permutations(sorted(pins), 2) if words else ():
         if (heard := _first_address(words, 1 << scl, 1 << sda)) in _PCF8574_ADDRESSES:
             yield "8052", Wiring(i2c=heard, scl=scl, sda=sda)
+    # A slip in the routines for the bus lets no address through, and only the names are left.
+    clock, data = named_pin(program, "SCL"), named_pin(program, "SDA")
+    usual = [each for each in _USUAL_ADDRESSES if 2 * each in numbers]
+    if clock and data and usual and clock[1] != data[1] and not named_pin(program, "RS"):
+        yield "8052", Wiring(i2c=usual[0], scl=clock[1], sda=data[1])
+
+
+def _addresses_among(numbers: set[int]) -> list[int]:
+    addresses = {number >> 1 for number in numbers if number % 2 == 0} | numbers
+    return sorted(addresses & _PCF8574_ADDRESSES, key=lambda each: (each not in _USUAL_ADDRESSES, each))
 
 
 def _first_address(words: list[int], scl: int, sda: int) -> int | None:

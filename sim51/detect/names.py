@@ -10,10 +10,11 @@ from sim51.engine import PORTS, flow
 from sim51.formats.notation import pin_of_bit
 
 _NAMES = {"RS": r"(LCD_?)?RS", "RW": r"(LCD_?)?R_?W", "E": r"(LCD_?)?(EN?|ENBL?)|LCD_?ENABLE"}
+_NAMES |= {"SCL": r"((LCD|I2C)_?)?SCL", "SDA": r"((LCD|I2C)_?)?SDA"}
 
 
 def named_pin(program: Program, line: str) -> tuple[Symbol, int] | None:
-    """The program's name for RS, RW or E, with its pin, if it writes that pin."""
+    """The program's name for RS, RW, E, SCL or SDA, with its pin, if it writes that pin."""
     written = {*map(flow.destination, flow.instructions_of(program))}
     for key, symbol in program.symbols.items():
         is_named = (
@@ -25,7 +26,7 @@ def named_pin(program: Program, line: str) -> tuple[Symbol, int] | None:
 
 
 def by_names(program: Program) -> Wiring | None:
-    rs, rw, e = (found[1] if (found := named_pin(program, line)) else None for line in _NAMES)
+    rs, rw, e = (found[1] if (found := named_pin(program, line)) else None for line in ("RS", "RW", "E"))
     if rs is None or e is None or len({rs, rw, e}) < 3:
         return None
     data = _named_nibble(program) or _port_beside_pulses(program, {rs, e, *([] if rw is None else [rw])}, e)

@@ -46,6 +46,9 @@ def slipped(*changes, duration="60ms", board="pt51"):
         ("JB ACC.7,POLL", "JB ACC.7,$", "stale-test", "tests A"),
         ("MOV LCD_DATA,A", "MOV A,LCD_DATA", "lcd-no-data", "This reads the port"),
         ("EQU P2", "EQU P1", "lcd-wrong-port", "put on P1"),
+        ("MOV A,#01h", "MOV A,#98h", "lcd-text-hidden", "MOV A,#98h"),
+        ("MOV A,#01h", "MOV A,#40h", "lcd-text-in-cgram", "MOV A,#40h"),
+        ("MOV A,#0Ch", "MOV A,#0CCh", "lcd-display-off", "Was 0Ch meant?"),
         ("JB ACC.7", "JB ACC.0", "lcd-bad-poll", "This tests bit 0"),
         ("            MOV A,LCD_DATA\n", "", "lcd-bad-poll", "nothing reads it"),
         ("JZ DONE ", "JNZ DONE ", "lcd-blank", "JNZ DONE"),
@@ -138,3 +141,18 @@ def test_a_lost_h_among_characters_that_a_macro_sends():
 def test_a_routine_may_go_on_to_the_next_text(step, ending, found):
     show = f"SHOW: CLR A | MOVC A,@A+DPTR | {step} | MOV P2,A | SJMP SHOW | OUT: {ending}"
     assert codes(run(f"MOV DPTR,#T | LCALL SHOW | LCALL SHOW | SJMP $ | {show} | T: DB 1,0,2,0")) == found
+
+
+def test_a_cursor_command_that_is_worked_out_and_sent_as_text():
+    move = "MOV A,#0BFh | INC A | SETB RS | CLR RW | MOV P2,A | SETB EN | CLR EN"
+    assert codes(slipped("DONE:       SJMP DONE", f"DONE: {move} | SJMP $")) == ["lcd-command-as-text"]
+
+
+@pytest.mark.parametrize(("step", "found"), [("INC R0", []), ("", ["pointer-out-of-step"])])
+def test_a_table_stored_by_way_of_a(step, found):
+    assert codes(run(f"MOV R0,#30h | MOV A,#1 | MOV @R0,A | {step} | MOV A,#2 | MOV @R0,A")) == found
+
+
+def test_a_missing_first_jump_is_placed_after_org_0():
+    [note] = run("NOTHING EQU 0 | ORG 0000H | ORG 100h").diagnostics()
+    assert (note.code, note.notes[0].place.line) == ("runs-into-gap", 2)

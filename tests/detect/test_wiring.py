@@ -79,6 +79,8 @@ def test_an_i2c_lcd_that_is_never_set_up():
     source = f"CLR P1.1 | CLR P1.0 | MOV A,#4Eh | ACALL PUT_LCD | MOV A,#28h | ACALL PUT_LCD | SJMP $ | {put}"
     assert detect_board(assemble(source)).lcd.i2c == 0x27
     assert detect_board(assemble(source.replace("_LCD", ""))) is None
+    no_start = "SCL BIT P1.0 | SDA BIT P1.1 | " + source.removeprefix("CLR P1.1 | ")
+    assert str(detect_board(assemble(no_start)).lcd).startswith("i2c=27h scl=P1.0 sda=P1.1")
 
 
 @pytest.mark.parametrize(

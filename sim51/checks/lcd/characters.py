@@ -82,12 +82,13 @@ class Characters(LcdWatcher):
     def _glyph_row(self, transfer: Transfer) -> None:
         self.defined_glyphs |= 1 << (transfer.address >> 3)
         self.cgram_run, self.cgram_written_at = self.cgram_run + 1, self._cpu.acting
-        if chr(transfer.value).isalnum() and transfer.value < 0x80:
+        is_text = chr(transfer.value).isalnum() and transfer.value < 0x80
+        if is_text and not self._again(IN_CGRAM.code, self._cpu.acting):
             message = (
                 f"{chr(transfer.value)!r} went into CGRAM, where custom characters are drawn, "
                 "not onto the screen"
             )
-            self._add(IN_CGRAM, message, _BACK_TO_THE_SCREEN)
+            self._add(IN_CGRAM, message, _BACK_TO_THE_SCREEN, self._traffic.odd_move_note())
 
     def _character(self, transfer: Transfer) -> None:
         value, lcd = transfer.value, self._display.lcd

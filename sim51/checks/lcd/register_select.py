@@ -85,7 +85,7 @@ class RegisterSelect(LcdWatcher):
         self.letter_commands = ""
         self.has_had_data = False
         self.last_letter: Finding | None = None  # while RS has never been high
-        self.command_at = 0  # the instruction that sent the last one
+        self.command_at = self.text_at = 0  # the instructions that sent the last of each
         self._traffic.listen(self._write)
 
     def _write(self, transfer: Transfer) -> None:
@@ -104,15 +104,19 @@ class RegisterSelect(LcdWatcher):
             self.letter_commands = ""
             if self._traffic.is_early_data(transfer) and not transfer.in_cgram:
                 self._early_text([*self._traffic.early_data, transfer.value])
+        else:
+            self.text_at = self._cpu.acting
 
     def _cursor_command_as_text(self, value: int) -> None:
-        if self._again(AS_TEXT.code, self._cpu.acting):
+        if self._again(AS_TEXT.code, here := self._cpu.acting):
             return
         message = f"{value:02X}h, which moves the cursor, went out with RS high, as text"
         if value == self._traffic.last_command:
             hint = f"{NO_RET_HINT} Is each character put on the data pins?"
             self._add(AS_TEXT, message, hint, ("it was sent as a command here", self.command_at))
-        elif flow.origin_of(self._machine, value, (self._cpu.acting, *flow.callers(self._machine))):
+        elif self.text_at not in (0, here) or flow.origin_of(
+            self._machine, value, (here, *flow.callers(self._machine))
+        ):
             self._add(AS_TEXT, message, _RULE, self._last_rs())
 
     def _last_rs(self) -> tuple[str, int | None]:

@@ -16,7 +16,8 @@ from sim51.cpu.cells import (
 )
 from sim51.engine import Engine, flow
 
-_SET_UP_COMMANDS = (0x0C, 0x0E, 0x0F, 0x28, 0x38)
+DISPLAY_ON = (0x0C, 0x0E, 0x0F)
+_SET_UP_COMMANDS = (*DISPLAY_ON, 0x28, 0x38)
 _FUNCTION_SETS = {0x28, 0x38, 0x3C}
 _EARLY_BYTES = 5
 _BYTES_BEFORE_A_PULSE = 12
@@ -63,6 +64,7 @@ class Traffic(Watcher):
         self.early_data: list[int] = []  # the first few bytes sent as text to a display that is off
         self.commands: list[Sent] = []  # the first few that were not lost
         self.first_write: Sent | None = None
+        self.odd_move: Sent | None = None  # the last command to place the cursor, if that was off the screen
         self.texts, self.has_polled_first = 0, False
         self.seen_on_ports: list[set[int]] = [set() for _ in range(4)]  # set-up commands, as E fell
         self._display.follow(self._transfer)
@@ -120,6 +122,11 @@ class Traffic(Watcher):
             f"the commands sent start here: {self.first_commands}", *map(self.line_of, self.commands[:1])
         )
 
+    def odd_move_note(self) -> tuple[str, int | None]:
+        """For text that has gone where no row is."""
+        move = self.odd_move
+        return (f"command {move.value:02X}h put the cursor there", self.line_of(move)) if move else ("", None)
+
     def just_sent(self, transfer: Transfer) -> Sent:
         return Sent(transfer.value, transfer.time_ns, (self._cpu.acting, *flow.callers(self._machine)))
 
@@ -160,8 +167,16 @@ class Traffic(Watcher):
             if len(self.commands) < _COMMANDS_KEPT and transfer.value not in (0x00, 0xFF):
                 self.commands.append(self.just_sent(transfer))
             self.was_on |= self._display.lcd.controller.display_on
+            self._note_move(transfer)
         elif not transfer.in_cgram:
             self.last_command, self.texts = None, self.texts + 1
+
+    def _note_move(self, command: Transfer) -> None:
+        code = command.value
+        if code >= 0x40 and (code < 0x80 or code & 0x3F >= self._display.lcd.panel.columns):
+            self.odd_move = self.just_sent(command)._replace(time_ns=0)  # so that rounds are alike
+        elif code >= 0x40 or code in (1, 2, 3):
+            self.odd_move = None
 
     def _look_for_set_up(self, command: Transfer) -> None:
         self.has_set_up = command.value in _SET_UP_COMMANDS

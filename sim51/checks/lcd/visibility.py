@@ -6,12 +6,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
+from itertools import dropwhile
 
 from lcd_periph import Controller, Panel, Transfer
 from lcd_periph.rom import CHARACTERS
 from sim51.board.display import Display
 from sim51.checks.check import AT_THE_END, Check, Finding, Hint
-from sim51.checks.lcd.traffic import LcdWatcher
+from sim51.checks.lcd.traffic import DISPLAY_ON, LcdWatcher
 from sim51.checks.watcher import Run
 
 ONE_LINE = Check(
@@ -204,11 +205,23 @@ class Visibility(LcdWatcher):
                 hint = Hint.with_bytes(
                     "The entry mode moves the cursor to the left. For left to right, send command {}.", 0x06
                 )
-            self.hidden = self._now(HIDDEN, self._cpu.acting, f"at address {transfer.address:02X}h", hint)
+            found = self._now(HIDDEN, self._cpu.acting, f"at address {transfer.address:02X}h", hint)
+            self.hidden = found.noting(*self._traffic.odd_move_note())
             self.hidden.count = 0
         if self.hidden.count == len(self.unseen) - 1 and len(self.hidden_text) < _MAX_QUOTED:
             self.hidden_text += CHARACTERS[self._display.lcd.rom][transfer.value].strip() or "?"
         self.hidden.count += 1
+
+    def _with_near_miss(self, finding: Finding) -> Finding:
+        """A command with only its high half wrong. Single nibbles at start-up end in F too."""
+        traffic = self._traffic
+        for each in dropwhile(lambda each: each.value in (0x2F, 0x3F), traffic.commands):
+            if (meant := each.value & 0x0F) in DISPLAY_ON and not traffic.was_on:
+                finding = finding.noting(
+                    f"this sends {each.value:02X}h. Was {meant:02X}h meant?", traffic.line_of(each)
+                )
+                break
+        return traffic.with_set_up(finding)
 
     def _findings(self, run: Run) -> Iterator[Finding]:
         yield from (
@@ -219,7 +232,7 @@ class Visibility(LcdWatcher):
             return
         is_parked = self._machine.stop != "time"
         if self.unlit and (is_parked or not self._traffic.was_on):
-            yield self._traffic.with_set_up(replace(self.unlit, time=AT_THE_END))
+            yield self._with_near_miss(replace(self.unlit, time=AT_THE_END))
         if self.hidden and (not self.has_shifted or (is_parked and self.unseen)):
             message = (
                 f"{self.hidden_text.strip()!r} is written beyond the edge of the screen, "

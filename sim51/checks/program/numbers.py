@@ -69,7 +69,8 @@ def _numbers(run: Run) -> Iterator[Finding]:
     for each in ran:
         yield from (*_decimal_setting(machine, each), *_number_as_address(machine, each))
     for stores in _runs_of_stores(ran):
-        yield from (*_out_of_step(machine, stores), *_decimal_code(machine, [each for each, _ in stores]))
+        yield from _out_of_step(machine, stores)
+        yield from _decimal_code(machine, [each for each, _ in stores if "#data" in each.form.operands])
     for loads in _arguments(ran):
         are_commands = any(each.values[1] in _DISPLAY_ON for each in loads)
         yield from (_decimal_command if are_commands else _decimal_code)(machine, loads)
@@ -121,15 +122,18 @@ def _number_as_address(machine: Engine, read: Instruction) -> Iterator[Finding]:
 def _runs_of_stores(ran: list[Instruction]) -> Iterator[list[tuple[Instruction, int]]]:
     """Numbers that are stored one after another through a pointer, each with the steps taken by then."""
     stores: list[tuple[Instruction, int]] = []
-    steps, end = 0, None
+    steps, end, is_loaded = 0, None, False  # A, with a number that is yet to be stored
     for each in sorted(ran, key=lambda each: each.address):
         form = str(each.form)
         is_same_pointer = not stores or each.values[:1] == stores[0][0].values[:1]
-        if not (each.address == end and is_same_pointer and form in ("MOV @Ri,#data", "INC Rn", "DEC Rn")):
+        is_store = form == "MOV @Ri,#data" or (form == "MOV @Ri,A" and is_loaded)
+        is_part = form == "MOV A,#data" or (is_same_pointer and (is_store or form in ("INC Rn", "DEC Rn")))
+        if not (each.address == end and is_part):
             yield from filter(None, [stores])
             stores = []
-        if form == "MOV @Ri,#data":
+        if is_store:
             stores.append((each, steps))
+        is_loaded = form == "MOV A,#data" or (is_loaded and form in ("INC Rn", "DEC Rn"))
         steps, end = steps + (form == "INC Rn") - (form == "DEC Rn"), each.next_address
     yield from filter(None, [stores])
 

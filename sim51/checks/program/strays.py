@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from asm import Place, Program
 from asm.isa import RESERVED_OPCODE, Instruction
 from asm.names import hex_literal
 from asm.source import without_comment
@@ -109,6 +110,7 @@ _RAN_ON = (
     " after the routines, address 0 needs a jump to it."
 )
 _MAIN_RETURNED = "In C, main must never return. End it with while (1);"
+_ORG_0 = re.compile(r"\s*ORG\s+0+H?\b", re.I)
 _FRAME = re.compile(r"\b(ORG|END|[CR]SEG)\b", re.I)
 _MONITOR_START = 0x8000  # a kit's monitor starts the programs that are put from here up
 
@@ -214,13 +216,21 @@ def _in_gap(machine: Engine, address: int, ran: list[Instruction]) -> Finding | 
     if address == time == 0:
         message = "there is no code at address 0, so the chip slides through erased flash to the first ORG"
         hint = "Start with ORG 0 and an LJMP. To try a routine on its own, use --call."
-        return replace(INTO_GAP.at(machine.program.image.minaddr(), message, hint, 0), severity="note")
+        finding = replace(INTO_GAP.at(machine.program.image.minaddr(), message, hint, 0), severity="note")
+        return finding.noting("the jump belongs after this", _org_0(machine.program))
     if source is None and address in VECTORS:
         return None  # which is a missing handler
     at = hex_literal(address, 4)
     message = f"the program runs into the erased flash at {at}, and on into whatever comes after it"
     ending = _END_IT[machine.program.is_c] if source is None else _how_to_end(machine, source, ran)
     return INTO_GAP.at(source, message, f"Jump over the gap. {ending}", time)
+
+
+def _org_0(program: Program) -> Place | None:
+    lines = enumerate(program.sources.get(program.name, "").split("\n"), 1)
+    return next(
+        (Place(program.name, number, text=text) for number, text in lines if _ORG_0.match(text)), None
+    )
 
 
 def _in_data(machine: Engine, ran: list[Instruction]) -> Finding | None:
