@@ -7,12 +7,15 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 import asm
 from asm.dialects import DIALECTS
 from asm.includes import AnyPath, as_paths
 from asm.text import Decoded, read_text
 from sim51.formats.notation import BadValue, parse_choice
+
+Name = TypeVar("Name", str, Path)  # of a file
 
 ASSEMBLY_SUFFIXES = (".asm", ".a51", ".s", ".s51", ".src")
 C_SUFFIXES = (".c", ".h")
@@ -102,18 +105,29 @@ def with_libraries(main: Path, read: Callable[[Path], Decoded] = read_text) -> l
     if main.suffix.lower() == ".c":
         return _with_c_modules(main, read)
 
-    def declared(path: Path, word: str) -> set[str]:
-        try:
-            lines = re.findall(rf"(?im)^[ \t]*{word}\b([^;\n]*)", read(path).text)
-        except asm.InputError:
-            return set()
+    def text(path: Path) -> str:
+        with suppress(asm.InputError):
+            return read(path).text
+        return ""
+
+    is_assembly = main.suffix.lower() in ASSEMBLY_SUFFIXES
+    return linked_with(main, sources_in(main.parent), text) if is_assembly else [main]
+
+
+def linked_with(main: Name, others: Sequence[Name], text: Callable[[Name], str]) -> list[Name]:
+    """An assembly source, and the first of the others to make PUBLIC each name that it, or they, need."""
+
+    def declared(name: Name, word: str) -> set[str]:
+        lines = re.findall(rf"(?im)^[ \t]*{word}\b([^;\n]*)", text(name))
         return set(re.findall(r"[\w?]+", " ".join(lines).upper()))
 
-    wanted, found = declared(main, "EXTE?RN") if main.suffix.lower() in ASSEMBLY_SUFFIXES else set(), [main]
-    for path in sources_in(main.parent) if wanted else ():
-        if path != main and wanted & (given := declared(path, "PUBLIC")):
-            found.append(path)
-            wanted -= given
+    found, given = [main], declared(main, "PUBLIC")
+    for name in found:
+        wanted = declared(name, "EXTE?RN")
+        for other in others if wanted else ():
+            if other not in found and (wanted - given) & (own := declared(other, "PUBLIC")):
+                found.append(other)
+                given |= own
     return found
 
 

@@ -37,7 +37,7 @@ def check(lab: Path) -> None:
         "and an empty program none."
     )
     if names := ", ".join(path.name for path in checked.includes):
-        say(f"Students are given {names}, which also stand in where a submission lacks them.")
+        say(f"Students are given {names}. Yours is used wherever a submission lacks its own.")
 
 
 @command.command()

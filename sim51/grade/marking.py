@@ -137,6 +137,8 @@ class _Marker:
         """The likeliest programs first, as far as one that gets full marks."""
         if question in self._chosen:
             return [self._attempt(self._contents.named(self._chosen[question]), question, earlier)]
+        if self._chosen and all(test.get("manual") for test in self._lab.questions[question]):
+            return [self._attempt(self._contents.named(next(iter(self._chosen.values()))), question)]
         patterns = self._lab.settings.get("source", ())
         candidates = self._contents.programs(patterns)
         if len(candidates) > MAX_PROGRAMS:
@@ -209,7 +211,9 @@ class _Marker:
         if solves and question and not answer.score:
             details = f"No file was found that answers this. {main} answers {solves}."
             answer = answer.with_shortfalls(
-                lambda test: replace(test, details=details, failure=details.partition(". ")[0], replay=())
+                lambda test: replace(
+                    test, details=details, failure=details.partition(". ")[0], replay=(), passes_at=""
+                )
             )
         elif solves and question:
             rival = f" {_best(others).candidate.main} gets {_best(others).score:g}." if others else ""

@@ -42,6 +42,7 @@ class TestResult:
     arguments: tuple[str, ...] = field(default=(), compare=False)  # the same, as the teacher reaches them
     replay: tuple[str, ...] = ()  # the debugger's options for the failing case
     replay_time: str | None = None  # when it fails, if before the end
+    passes_at: str = ""  # if the failing case would pass with a later end
 
     def message(self, files: Sequence[str] | None = None, *, is_for_teacher: bool = True) -> str:
         """`files` replaces those that were marked, in the command that repeats the case."""

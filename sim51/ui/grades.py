@@ -76,8 +76,8 @@ def grade_class(
             for remark in roll.remarks:
                 say(errors, remark)
         summary = Summary(roll.given())
-        if summary.advice_on_inputs:
-            say(errors, summary.advice_on_inputs)
+        for advice in summary.advice:
+            say(errors, advice)
         if not is_complete:
             kept = f", and kept in {out}. Run the same command to go on" if out else ""
             say(errors, f"Stopped. {len(roll) - len(roll.unmarked())} of {len(roll)} are marked{kept}.")

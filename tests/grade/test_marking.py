@@ -8,7 +8,7 @@ from asm import InputError
 from sim51.grade import grade, load_lab, marking
 from sim51.grade.labs.review import check_lab
 from sim51.grade.results import feedback_text
-from tests.grade.support import marked
+from tests.grade.support import lay_out, marked
 from tests.support import PROGRAMS
 
 LABS = PROGRAMS / "labs"
@@ -322,3 +322,31 @@ def test_a_tolerance_that_would_apply_to_nothing_is_refused(tolerance, tmp_path)
 def test_a_message_takes_the_files_to_name(tmp_path):
     result = marked(tmp_path, "expect = { A = 1 }", "CLR A | SJMP $")
     assert "sim51 debug mine.asm " in result.message(["mine.asm"])
+
+
+@pytest.mark.parametrize(
+    ("source", "is_named"),
+    [
+        ("MOV R2,#8 | L: DJNZ R3,$ | DJNZ R2,L | MOV 40h,#7 | SJMP $", True),  # 2 ms
+        ("MOV R2,#8 | L: DJNZ R3,$ | DJNZ R2,L | MOV 40h,#6 | SJMP $", False),
+        ("L: MOV 40h,#7 | DJNZ R3,$ | MOV 40h,#0 | DJNZ R3,$ | SJMP L", True),  # 7 for 256 µs in each 513
+    ],
+)
+def test_the_teacher_hears_of_a_mark_that_the_time_limit_decides(source, is_named, cli):
+    test = "[[test]]\nname = 't'\nfor = '900us'\nexpect = { 40h = 7 }"
+    lay_out({"lab.toml": f"ram = 'zeros'\n{test}", "a.asm": source.replace("|", "\n")})
+    _, out, err = cli("grade", "lab.toml", "a.asm")
+    assert ("0/1" in out, "expected result later" in err) == (True, is_named)
+
+
+@pytest.mark.parametrize("question", ["", "question = 'Q1'"])
+def test_sources_that_need_each_other_are_linked(question, tmp_path):
+    files = {
+        "lab.toml": f"[[test]]\nname = 't'\n{question}\nexpect = {{ 40h = 7 }}",
+        "s/main.asm": "EXTRN CODE (PUT)|PUBLIC DONE|CSEG AT 0|LJMP PUT|DONE: SJMP $",
+        "s/put.asm": "EXTRN CODE (GET, DONE)|PUBLIC PUT|CSEG AT 20h|PUT: LCALL GET|MOV 40h,A|LJMP DONE",
+        "s/lib/get.asm": "PUBLIC GET|CSEG AT 40h|GET: MOV A,#7|RET",
+    }
+    lay_out({name: text.replace("|", "\n") for name, text in files.items()}, tmp_path)
+    [result] = grade(tmp_path / "lab.toml", tmp_path / "s")
+    assert (result.score, result.files, result.note) == (1, ("main.asm", "put.asm", "lib/get.asm"), "")

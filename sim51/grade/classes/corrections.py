@@ -26,10 +26,17 @@ class Correction:
     comment: str = ""
     rows: Sequence[str] = ()  # the ids of the gradebook's rows
 
+    def is_about_the_files(self, lab: Lab) -> bool:
+        """Unlike the points for a viva, or a team's rows."""
+        by_hand = {test["name"] for test in lab.tests if test.get("manual")}
+        return bool(self.points.keys() - by_hand) or replace(self, points={}, rows=()) != Correction()
+
     def applied_to(self, result: SubmissionResult) -> SubmissionResult:
         tests = [self._test(test) for test in result.tests]
         score = sum(test.score for test in tests) if self.mark is None else self.mark
-        notes = [f"The teacher set the mark to {score:g}."] * (self.mark is not None)
+        notes = [f"The teacher set the mark to {score:g}, in place of the tests' points."] * (
+            self.mark is not None
+        )
         if self.extra:
             score += self.extra
             notes.append(f"The teacher {'added' if self.extra > 0 else 'took off'} {abs(self.extra):g}.")
@@ -43,20 +50,23 @@ class Correction:
             result,
             tests=tests,
             corrected_score=round(max(score, 0), 2) if notes else None,
-            corrections=(*filter(None, [self.comment]), *notes),
+            corrections=(
+                *filter(None, [self.comment + "." * bool(notes and self.comment[-1:].isalnum())]),
+                *notes,
+            ),
             is_carried_over=result.is_carried_over and self.mark is None,
             gain_if_skipped=result.gain_if_skipped if self.mark is None else 0,
         )
 
     def _test(self, test: TestResult) -> TestResult:
         if test.name not in self.points:
-            return test if self.mark is None else replace(test, doubt="")
+            return test if self.mark is None else replace(test, doubt="", passes_at="")
         points = self.points[test.name]
         details = f"The teacher gave this {points:g}." + f"\n{test.details}" * bool(
             test.details and not test.is_manual and points < test.max_score
         )
         status: Status = "passed" if points == test.max_score else "failed"
-        return replace(test, status=status, score=points, doubt="", details=details)
+        return replace(test, status=status, score=points, doubt="", details=details, passes_at="")
 
 
 def read_corrections(

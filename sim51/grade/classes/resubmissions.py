@@ -9,6 +9,7 @@ from sim51.formats.notation import listed
 from sim51.grade.classes.corrections import Correction
 from sim51.grade.classes.ledger import Ledger, Line, digest, digest_of
 from sim51.grade.intake.submissions import Submission
+from sim51.grade.lab import Lab
 
 
 class Resubmissions:
@@ -54,10 +55,11 @@ class Resubmissions:
 
 
 def corrected_before_new_files(
-    ledger: Ledger, lines: Sequence[Line], corrections: Mapping[int, Correction]
+    lab: Lab, ledger: Ledger, lines: Sequence[Line], corrections: Mapping[int, Correction]
 ) -> list[int]:
     """Places in `lines`. A row is taken to be about the files that were there when it last changed."""
     earlier, seen = ledger.get("corrected") or {}, {}
+    corrections = {index: each for index, each in corrections.items() if each.is_about_the_files(lab)}
     for index, correction in corrections.items():
         key = digest([lines[index].number, correction])
         seen[key] = earlier.get(key) or lines[index].files_digest

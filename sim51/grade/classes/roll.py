@@ -93,7 +93,7 @@ class Roll:
         if self.out and (path := self.out / folder.CORRECTIONS).exists():
             sheet = Sheet(str(path), read_sheet(path), "bad-corrections", ("name", "id"))
             self.corrections = read_corrections(sheet, self.lab, students, self.names)
-        stale = corrected_before_new_files(self.ledger, self.lines, self.corrections)
+        stale = corrected_before_new_files(self.lab, self.ledger, self.lines, self.corrections)
         self.ledger.commit()
         self.remarks += history.remarks()
         if names := listed([self.names[index] for index in stale]):

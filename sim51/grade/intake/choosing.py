@@ -5,17 +5,21 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Sequence
 from fnmatch import fnmatchcase
+from functools import partial
 from pathlib import PurePosixPath, PureWindowsPath
 from typing import NamedTuple
 
 from asm.text import decode
-from sim51.build.loading import ASSEMBLY_SUFFIXES, HEADER_SUFFIXES, HEX_SUFFIXES, has_main
+from sim51.build.loading import ASSEMBLY_SUFFIXES, HEADER_SUFFIXES, HEX_SUFFIXES, has_main, linked_with
 from sim51.formats.notation import listed
 from sim51.grade.intake.archives import UNOPENED_SUFFIXES
 from sim51.grade.intake.submissions import SOURCE_SUFFIXES, Submission
 
 _INCLUDE = re.compile(r"""^[ \t]*[$#]?[ \t]*include[ \t]*[("<']*([^)">'\n;]+)""", re.I | re.M)
 _RARE_SUFFIXES = (*(each for each in ASSEMBLY_SUFFIXES if each not in SOURCE_SUFFIXES), ".txt")
+_SAVED_AS_TEXT = (".asm.txt", ".a51.txt")  # by Notepad
+_EXTERNAL = re.compile(r"^[ \t]*EXTE?RN\b", re.I | re.M)
+_START = re.compile(r"^[ \t]*(ORG|CSEG\s+AT)\s+0+H?\b", re.I | re.M)
 _LISTED = re.compile("<FilePath>([^<]*)")
 
 
@@ -46,6 +50,11 @@ def _is_c(name: str) -> bool:
     return name.lower().endswith(".c")
 
 
+def _distance(one: str, other: str) -> int:
+    """In folders."""
+    return len(set(PurePosixPath(one).parents) ^ set(PurePosixPath(other).parents))
+
+
 class Contents:
     def __init__(self, submission: Submission, handed_out: Collection[str]) -> None:
         self._files, self._unread = submission.files, submission.unread
@@ -55,7 +64,19 @@ class Contents:
         self._includes = {name: set(map(_base, _INCLUDE.findall(text))) for name, text in texts.items()}
         helpers = {"startup.a51", *map(_base, handed_out)}.union(*self._includes.values())
         self.sources = [name for name in self._ending(*SOURCE_SUFFIXES) if _base(name) not in helpers]
-        self.mains = [name for name in self.sources if not _is_c(name) or has_main(texts[name])]
+        in_assembly = [name for name in self.sources if not _is_c(name)]
+        self._linked = {
+            name: linked_with(name, sorted(in_assembly, key=partial(_distance, name)), texts.__getitem__)
+            for name in in_assembly
+            if _EXTERNAL.search(texts[name])
+        }
+        needed = (name for files in self._linked.values() for name in files[1:])
+        self._libraries = [name for name in dict.fromkeys(needed) if not _START.search(texts[name])]
+        self.mains = [
+            name
+            for name in self.sources
+            if (has_main(texts[name]) if _is_c(name) else name not in self._libraries)
+        ]
         self._projects = {name: self._members(name) for name in self._ending(".uvproj")}
 
     def programs(self, patterns: Sequence[str] = ()) -> list[Candidate]:
@@ -65,6 +86,7 @@ class Contents:
             self.mains
             or self.sources
             or hexes
+            or [name for name in files if name.lower().endswith(_SAVED_AS_TEXT)]
             or (list(files) if len(files) + len(self._unread) == 1 else [])
         )
         wanted = [name for name in files if any(matches(name, pattern) for pattern in patterns)]
@@ -77,10 +99,14 @@ class Contents:
         return list(distinct.values())
 
     def unlikely_programs(self, likely: Sequence[Candidate]) -> list[Candidate]:
-        """Worth a try if they build: text files, and the sources that a project joins, each alone."""
+        """Worth a try if they build: text files, and the sources that are joined to others, each alone."""
         joined = (self._projects[each.project] for each in likely if each.project and not _is_c(each.main))
-        names = [*(name for members in joined for name in members), *self._ending(*_RARE_SUFFIXES)]
-        return [Candidate(name, (name,)) for name in names]
+        names = [
+            *(name for members in joined for name in members),
+            *self._libraries,
+            *self._ending(*_RARE_SUFFIXES),
+        ]
+        return [Candidate(name, (name,)) for name in dict.fromkeys(names)]
 
     def named(self, pattern: str) -> Candidate:
         """The teacher's choice, which may be any file."""
@@ -88,7 +114,13 @@ class Contents:
             [pattern] if pattern in self._files else [name for name in self._files if matches(name, pattern)]
         )
         if len({self._content(name) for name in names}) != 1:
-            choices = listed(names or [*self.sources, *self._ending(*HEX_SUFFIXES)])
+            if unread := [name for name in self._unread if matches(name, pattern)]:
+                raise NoProgram(
+                    f"The chosen file, {unread[0]}, was not read. Name it .asm, and give it by hand."
+                )
+            choices = listed(
+                names or [*self.sources, *self._ending(*HEX_SUFFIXES)] or [*self._files, *self._unread]
+            )
             raise NoProgram(
                 f"The chosen file, {pattern}, matches {'several' if names else 'none'} of {choices}."
             )
@@ -127,20 +159,18 @@ class Contents:
 
     def _members(self, project: str) -> list[str]:
         """For each source that it lists, the file of that name which lies nearest to it."""
-
-        def distance(name: str) -> int:
-            return len(set(PurePosixPath(name).parents) ^ set(PurePosixPath(project).parents))
-
         bases = map(_base, _LISTED.findall(decode(self._files[project]).text))
         namesakes = ([name for name in self.sources if _base(name) == base] for base in bases)
-        return [min(names, key=distance) for names in namesakes if names]
+        return [min(names, key=partial(_distance, project)) for names in namesakes if names]
 
     def _candidate(self, main: str) -> Candidate:
         folder = PurePosixPath(main).parent
         beside = (
-            name for name in self.sources if name not in self.mains and PurePosixPath(name).parent == folder
+            name
+            for name in self.sources
+            if _is_c(name) and name not in self.mains and PurePosixPath(name).parent == folder
         )
-        files = tuple(dict.fromkeys((main, *(beside if _is_c(main) else ()))))
+        files = tuple(dict.fromkeys((main, *(beside if _is_c(main) else self._linked.get(main, ())))))
         project = next((name for name, members in self._projects.items() if main in members), None)
         if project is None:
             return Candidate(main, files)

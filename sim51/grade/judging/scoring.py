@@ -76,6 +76,10 @@ class Scorer:
         share = (max(shares) if needs_one else sum(shares) / len(shares)) if is_partial else 0
         causes, doubt = self._explain(test, trial, shown[1]) if failures else ([], "")
         skipped = sorted({address for address, _ in trial.own_inputs.skipped}) if trial.own_inputs else []
+        if passes_at := trial.passes_later() if failures else "":
+            causes.append(
+                f"It has the expected result at {passes_at}. Does it start again, or wait too long?"
+            )
         lines = [*_inputs(trial.case), *failures, *causes] if failures else []
         if failures and needs_one and len(shares) > 1:
             lines.insert(0, f"Any of {len(shares)} answers would pass. The nearest:")
@@ -102,6 +106,7 @@ class Scorer:
             ),
             replay=tuple(trial.setup.flags() if failures else ()),
             replay_time=trial.first_failure_time,
+            passes_at=passes_at,
         )
 
     def _explain(self, test: Table, trial: Trial, verdict: Verdict) -> tuple[list[str], str]:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from asm import Diagnostic, Program
 from sim51.engine import DEFAULT_DURATION, RETURN_ADDRESS, flow
 from sim51.engine.locations import UnknownName, code_address, locate, where
-from sim51.formats.notation import BadValue, parse_seconds
+from sim51.formats.notation import BadValue, format_seconds, parse_seconds
 from sim51.grade.judging.expectations import Expectations
 from sim51.grade.judging.measuring import measures
 from sim51.grade.judging.own_inputs import OwnInputs, checked_by, inputs_of
@@ -24,10 +24,10 @@ USUAL_WORK = 8_000_000  # as `Cpu.work` counts it, for each case and each 10 s t
 _SLICE_WORK = 20_000  # between looks at the budget
 _WORK_OF_A_VISIT = 10
 _VISITS_TO_SEE_IT_REPEAT = 2000
-_NEVER_MEANT = (
-    "unwritten-memory",
-    "runs-off-end",
-)  # even as notes: a test sets all inputs of a whole program
+_LATER_LOOKS, _LATER_WORK = 200, 30_000
+_LOOKS_IN_A_RUN = 41.3  # not a round number, so that they fall at all points of a program's own cycle
+# These count even as notes, since a test sets all the inputs of a whole program.
+_NEVER_MEANT = ("unwritten-memory", "runs-off-end")
 
 
 class OverBudget(Exception):
@@ -187,10 +187,31 @@ class Trial:
             for address, cell in own.unsure()[:1]
         ]
 
+    def _was_cut_short(self) -> bool:
+        is_about_the_end = self.case["expect"] and not (
+            self._instruments or self.case["at"] or self._unfinished()
+        )
+        return self.machine.stop == "time" and bool(is_about_the_end)
+
+    def passes_later(self) -> str:
+        """When a program that was still running has what is expected, if it does soon. This runs it on."""
+        machine = self.machine
+        gap = math.ceil(machine.clocks(self.case["for"]) / _LOOKS_IN_A_RUN)
+        if not (self._was_cut_short() and any(self._expectations.differences(self.case["expect"]))):
+            return ""
+        self._budget = min(self._budget, self.budget_used + _LATER_WORK / self._usual_work)
+        with suppress(OverBudget):
+            for _ in range(_LATER_LOOKS):
+                self._run_to(machine.now + gap, halts=True)
+                if not any(self._expectations.differences(self.case["expect"])):
+                    return format_seconds(machine.seconds, 3)
+                if machine.stop != "time":
+                    break
+        return ""
+
     def likely_causes(self) -> Iterator[str]:
         machine, case = self.machine, self.case
-        is_about_the_end = case["expect"] and not (self._instruments or case["at"] or self._unfinished())
-        if machine.stop == "time" and is_about_the_end:
+        if self._was_cut_short():
             yield (
                 f"The program was still running, at {flow.present_line(machine)}, when its {case['for']}"
                 " ended"

@@ -62,7 +62,7 @@ def class_report(roll: Roll) -> Iterator[str]:
 
 def _attention(roll: Roll, summary: Summary) -> Iterator[str]:
     yield '<h2 id="attention">Needs attention</h2>'
-    remarks = [*roll.remarks, *filter(None, [summary.advice_on_inputs])]
+    remarks = [*roll.remarks, *summary.advice]
     if not (summary.doubtful or remarks):
         yield "<p>Nothing. Every submission has a sure mark.</p>"
     if summary.doubtful:

@@ -15,11 +15,14 @@ class Summary:
         self.scores: list[float] = []
         self.doubtful: list[str] = []
         self.gains: list[str] = []  # from own_inputs = "skip"
+        self.cut_short: list[str] = []  # by the end of a test's time
         self.passes = Counter[str]()  # by test
         self.warnings = Counter[str]()  # how many submissions have each
         for result in results:
             if result.gain_if_skipped:
                 self.gains.append(f"{result.name} (+{result.gain_if_skipped:g})")
+            if times := [test.passes_at for test in result.tests if test.passes_at]:
+                self.cut_short.append(f"{result.name} (at {times[0]})")
             if result.needs_attention:
                 self.doubtful.append(result.name)
                 continue
@@ -32,10 +35,12 @@ class Summary:
         return len(self.scores)
 
     @property
-    def advice_on_inputs(self) -> str:
-        """Empty if nobody would gain."""
-        advice = (
+    def advice(self) -> list[str]:
+        """On marks that stand, but that another setting of the lab would raise."""
+        names_by_advice = {
             'These store their own values over the inputs, and would gain from own_inputs = "skip" in the lab'
-            " file"
-        )
-        return f"{advice}: {', '.join(self.gains)}" * bool(self.gains)
+            " file": self.gains,
+            "These were still running when a test's `for` ended, and had its expected result later. Their"
+            " marks stand, unless you change `for` or correct them": self.cut_short,
+        }
+        return [f"{advice}: {', '.join(names)}" for advice, names in names_by_advice.items() if names]
