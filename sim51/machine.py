@@ -11,6 +11,7 @@ from asm import Diagnostic, Program
 from lcd_periph import Timing
 from sim51.board.description import Board, load_board
 from sim51.board.part import Part
+from sim51.board.stimuli import NoSuchInput
 from sim51.build.loading import load_program
 from sim51.checks.catalogue import ignored_codes, known_code
 from sim51.checks.inspector import Inspector
@@ -52,7 +53,14 @@ class Machine(Engine):
             program = replace(program, diagnostics=[assumption_note(program, found), *program.diagnostics])
         board, (timing, seed) = setup.chosen_board(found and found.board), setup.timing_and_seed()
         machine = cls(program, board, timing=timing, seed=seed, ignore=ignored_codes(setup.ignore))
-        setup.prepare(machine)
+        try:
+            setup.prepare(machine)
+        except NoSuchInput as error:
+            if not found:
+                raise
+            note = program.diagnostics[0]
+            why = f"Note that {note.message}. {note.hint}"
+            raise NoSuchInput(f"{error.reason.rstrip('.')}. {why}", error.setting) from None
         return machine
 
     def diagnostics(self, *, is_over: bool | None = None, with_ignored: bool = False) -> list[Diagnostic]:

@@ -13,6 +13,10 @@ from sim51.cpu.clock import NEVER
 from sim51.formats.notation import BadValue, mask_of, parse_number, parse_pins, pins_for
 
 
+class NoSuchInput(BadValue):
+    pass
+
+
 class Stimulus(NamedTuple):
     time: int
     act: Callable[[], None]
@@ -39,7 +43,7 @@ class Stimuli(InsiderPart):
             pins = parse_pins(target)
         except BadValue:
             hint = did_you_mean(target, inputs, f"It has pins such as P1.0, and reset, {', '.join(inputs)}.")
-            raise BadValue(f"this board has no input {target!r}. {hint}") from None
+            raise NoSuchInput(f"this board has no input {target!r}. {hint}") from None
         if str(value).lower() == "z":
             return partial(self._hold, mask_of(pins), 0, 0)
         number = parse_number(int(value) if isinstance(value, bool) else value, (1 << len(pins)) - 1)

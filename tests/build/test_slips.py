@@ -3,7 +3,8 @@
 import pytest
 
 from asm import InputError
-from tests.build.support import ran, warnings
+from sim51 import load_program
+from tests.build.support import ran, warnings, written
 from tests.support import PROGRAMS, needs
 
 pytestmark = needs("sdcc")
@@ -81,6 +82,9 @@ def test_habits_from_assembly_get_a_hint(call, hint, tmp_path):
     [
         ("if (n = 5) P2 = 0;", "if (n == 5) P2 = 0;", "c-condition"),
         ("if (P1^0 == 0) n++;", "if (P1_0 == 0) P2 = P2^1;", "c-condition"),
+        ("if (n); { P2 = 0; }", "if (n) { P2 = 0; }", "c-condition"),
+        ("strcpy(s, 'Lap ');", "s[0] = '\\x41';", "c-string-as-char"),
+        ("getchar;", "n = (int)getchar;", "c-not-called"),
         ("if (c == 500) n++;", "if (n == 500) c++;", "c-condition"),
         ('sprintf(s, "%d%% %02x", n, c);', 'sprintf(s, "%d %bx %c %d", n, c, c, (int)c);', "c-printf-char"),
         ('strcpy(s, "25°C");', 'strcpy(s, "25\\xDF"); /* ° */', "not-ascii"),
@@ -104,3 +108,45 @@ def test_a_pin_named_by_a_define_gets_the_sbit_to_write(tmp_path):
 def test_a_wait_is_blamed_on_its_own_line_and_not_on_the_clearing_after_it(tmp_path):
     [warning] = warnings(ran(tmp_path, "void main(void) {\nwhile (!TF0);\nTF0 = 0;\nwhile (1); }", "20ms"))
     assert (warning.code, warning.line) == ("flag-never-comes", 3)
+
+
+WHOLE = {
+    "show.h": "struct pair { char a, b; };\nvoid show(char value);\nextern char last;\n",
+    "main.c": """#include "show.h"
+#define MOST 4
+char last, list[MOST];
+void show(char value)
+{
+    if (value) {
+        last = value;
+    } // if
+}
+void main(void)
+{
+    while (1) {
+        show(1);
+    } // while
+}""",
+}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "place", "words"),
+    [
+        ("} // if", "", "main.c:6", "has no }"),
+        ("} // while", "", "main.c:12", "has no }"),
+        ("if (value) {", "if (value)", "main.c:8", "has no {"),
+        ("b; };", "b; }", "show.h:1", "a ; is missing"),
+        ("value);", "value)", "show.h:2", "a ; is missing"),
+        ("extern char last;", "extern char last", "show.h:3", "a ; is missing"),
+        ("MOST 4", "MOST 4;", "main.c:3", "#define of MOST has a ;"),
+        ("MOST 4", "MOST = 4", "main.c:3", "#define of MOST has a ="),
+        ("char last, list", "char data, last, list", "main.c:3", "data is a keyword"),
+        ("show(1);", "show(1)", "main.c:14", "Is a ; or a bracket missing"),
+    ],
+)
+def test_missing_punctuation_is_placed(old, new, place, words, tmp_path):
+    with pytest.raises(InputError) as caught:
+        load_program(written(tmp_path, {name: text.replace(old, new) for name, text in WHOLE.items()}))
+    first = caught.value.diagnostics[0]
+    assert (str(first.place).endswith(place), words in str(first)) == (True, True)

@@ -114,3 +114,7 @@ def test_several_long_texts_mean_a_wider_display(lengths, more, size):
     drivers = " | ".join(f"$INCLUDE (drivers/{name}.inc)" for name in ("lcd_8bit", "lcd_text", "delay"))
     main = f"LCALL LCD_INIT | MOV DPTR,#TEXT | LCALL LCD_PRINT | {more} | SJMP $"
     assert detect_board(assemble(f"{pins} | {main} | TEXT: {texts} | {drivers}")).lcd.size == size
+
+
+def test_an_input_that_the_assumed_board_lacks_says_why(cli):
+    assert "assuming --board tutorial" in cli("run", PROGRAMS / "hello_two_lines.asm", "--at", "0:SW1=on").err

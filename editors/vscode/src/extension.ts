@@ -28,6 +28,7 @@ async function startLanguageServer(): Promise<void> {
     { language: ASSEMBLY, scheme: "file" },
     { language: ASSEMBLY, scheme: "untitled" },
     { language: "c", scheme: "file" },
+    { language: "cpp", scheme: "file", pattern: "**/*.[hH]" }, // which is what VS Code takes a header for
   ];
   client = new LanguageClient(
     TYPE,

@@ -6,10 +6,11 @@ import re
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from asm import Diagnostic, Place, Program
+from asm import Diagnostic, InputError, Place, Program
 from asm.diagnostics import input_error
 from asm.source import SourceFile
 from asm.text import read_text
@@ -22,6 +23,7 @@ from sim51.build.keil_c.handlers import Handlers
 from sim51.build.keil_c.leniency import match_letter_case
 from sim51.build.keil_c.linking import Linker, Modules
 from sim51.build.keil_c.preprocessing import preprocess
+from sim51.build.keil_c.punctuation import missing_punctuation
 from sim51.build.keil_c.slips import written_slips
 from sim51.build.keil_c.tokens import Unit, Untranslatable
 from sim51.build.keil_c.translation import translate
@@ -64,10 +66,10 @@ def compile_c(
         gathered = Gathered(Path(folder), include_dirs, allowed_dirs)
         names = [gathered.add(path) for path in in_c]
         lines = [f"#define {name} {value}\n" for name, value in {"__C51__": 900, **(defines or {})}.items()]
-        try:
-            build = _Build(
-                gathered, [preprocess(gathered, "".join(lines) + f'#include "{name}"\n') for name in names]
-            )
+        units: list[Unit] = []
+        with _explaining(gathered, units):
+            units += (preprocess(gathered, "".join(lines) + f'#include "{name}"\n') for name in names)
+            build = _Build(gathered, units)
             assembly = build.assembly(
                 others,
                 dialect=dialect,
@@ -77,19 +79,29 @@ def compile_c(
             )
             warnings = list(dict.fromkeys(build.warnings(assembly)))
             modules = build.write_modules(assembly, keeps_locals)
-        except Untranslatable as error:
-            raise input_error(
-                "c-error", error.message, place=gathered.place(error.token.file, error.token.line)
-            ) from None
-        program = Linker(gathered, modules, build.handlers, assembly, keeps_locals).program(
-            str(in_c[0]), is_project=is_project
-        )
+            linker = Linker(gathered, modules, build.handlers, assembly, keeps_locals)
+            program = linker.program(str(in_c[0]), is_project=is_project)
     note = replace(
         _TIMING_NOTE, place=Place(program.name), hint=_TIMING_NOTE.hint + _KEPT_LOCALS * keeps_locals
     )
     return replace(
         program, diagnostics=[*warnings, *program.diagnostics, note], local_names=build.local_names()
     )
+
+
+@contextmanager
+def _explaining(gathered: Gathered, units: list[Unit]) -> Iterator[None]:
+    """Missing punctuation is the cause of whatever else is then wrong."""
+    try:
+        yield
+    except Untranslatable as error:
+        place = gathered.place(error.token.file, error.token.line)
+        own = Diagnostic("c-error", "error", error.message, "", place)
+        raise InputError([missing_punctuation(gathered, units) or own]) from None
+    except InputError as error:
+        if error.diagnostics[0].code == "c-error" and (cause := missing_punctuation(gathered, units)):
+            raise InputError([cause]) from None
+        raise
 
 
 class _Build:

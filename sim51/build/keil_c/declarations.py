@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sim51.build.keil_c.tokens import REGISTER_KINDS, TYPE_WORDS, Unit
 
 MEMORY_SPACES = frozenset({"code", "data", "idata", "bdata", "pdata", "xdata"})
-_QUALIFIERS = MEMORY_SPACES | {
+QUALIFIERS = MEMORY_SPACES | {
     "const",
     "volatile",
     "static",
@@ -19,7 +19,7 @@ _QUALIFIERS = MEMORY_SPACES | {
     "typedef",
     "inline",
 }
-_QUALIFIERS |= {f"__{space}" for space in MEMORY_SPACES}
+QUALIFIERS |= {f"__{space}" for space in MEMORY_SPACES}
 _TYPES = (TYPE_WORDS - {"*"}) | {*REGISTER_KINDS, "double", "__bit"}
 _TAGGED = ("struct", "union", "enum")
 _BYTES = {"long": 4, "float": 4, "double": 4, "char": 1, "sfr": 1, "enum": 1, "bit": 0, "sbit": 0, "void": 0}
@@ -108,7 +108,7 @@ class Declarations:
             if (
                 words[index - 1] in opens
                 and role
-                and (word in _TYPES or word in _QUALIFIERS or word in _TAGGED or word in self._typedefs)
+                and (word in _TYPES or word in QUALIFIERS or word in _TAGGED or word in self._typedefs)
             ):
                 yield from self._declaration(index, role, scope)
             if word == "(" and index in functions:
@@ -135,14 +135,14 @@ class Declarations:
                 at = self._unit.after_brackets(at + 1) - 1 if words[at + 1] == "{" else at
             elif word in self._typedefs and said.isdisjoint((*_TYPES, *_TAGGED)):
                 said, stars = said | self._typedefs[word].words - {"typedef"}, self._typedefs[word].stars
-            elif word not in _TYPES and word not in _QUALIFIERS:
+            elif word not in _TYPES and word not in QUALIFIERS:
                 break
             said.add(word)
             at += 1
         specifiers = range(start, at)
         while True:
             first = at
-            while words[at] in ("*", "(") or words[at] in _QUALIFIERS:
+            while words[at] in ("*", "(") or words[at] in QUALIFIERS:
                 at += 1
             if not words[at].isidentifier():
                 return

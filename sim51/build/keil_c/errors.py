@@ -12,10 +12,15 @@ from sim51.build.keil_c.gathering import Gathered
 _MESSAGE = re.compile(r"^(.+?):(\d+):(?:\d+:)? *(?:fatal )?(?:error(?: \d+)?|(syntax error)): *(.*)$", re.M)
 _DEFINITION = re.compile(r"\b(?:void|char|int|long|float|bit)[\s*]+(\w+)\s*\(")
 _PIN_MACRO = re.compile(r"#\s*define\s+(\w+)\s+\(?(P[0-4]\s*\^\s*[0-7])")
+_PUNCTUATED_MACRO = re.compile(r"(?m)^\s*#\s*define\s+(\w+)\s+(?:(=)|[^;\n]*(;))")
 _HABITS = (
     (
         r"^\s*P([0-4])\s*\^\s*([0-7])\s*=[^=]",
         r"^ names a pin only in an sbit declaration. Write P\1_\2, or sbit NAME = P\1^\2;",
+    ),
+    (
+        r"\b(?:char|int)[\s*]+(data|code|bit|[ixp]data)\s*[,;)=\[]",
+        r"\1 is a keyword of Keil C. Choose another name.",
     ),
     (r"\bP([0-4])\.([0-7])", r"In C a pin is P\1_\2, or an sbit."),
     (r"(?i)\b0?(\d[\da-f]*|(?<=0)[\da-f]+)h\b", r"In C, hexadecimal is written 0x\1."),
@@ -32,10 +37,15 @@ def _hint(place: Place | None, is_syntax: bool) -> str:
     )
 
 
-def _pin_macro_hint(gathered: Gathered, place: Place | None) -> str:
+def _macro_hint(gathered: Gathered, place: Place | None) -> str:
     for name, pin in (each for text in gathered.texts.values() for each in _PIN_MACRO.findall(text)):
         if place and re.search(rf"\b{name}\s*=[^=]", place.text):
             return f"A #define cannot name a pin in that way. Write sbit {name} = {pin};"
+    for name, *signs in (
+        each for text in gathered.texts.values() for each in _PUNCTUATED_MACRO.findall(text)
+    ):
+        if place and re.search(rf"\b{name}\b\s*[^\s;]", place.text):
+            return f"The #define of {name} has a {''.join(signs)} that is put in here too. Remove it there."
     return ""
 
 
@@ -44,7 +54,7 @@ def compiler_errors(gathered: Gathered, messages: str) -> InputError:
     for file, line, is_syntax, text in _MESSAGE.findall(messages):
         place = gathered.place(file, int(line))
         undeclared = re.search(rf"{re.escape(file)}:{line}: warning 112: function ('\w+')", messages)
-        hint = _pin_macro_hint(gathered, place) or _hint(place, bool(is_syntax))
+        hint = _macro_hint(gathered, place) or _hint(place, bool(is_syntax))
         if undeclared:
             text = f"there is no function {undeclared[1]} declared before this line"
             functions = {name for each in gathered.texts.values() for name in _DEFINITION.findall(each)}
@@ -64,7 +74,8 @@ def compiler_errors(gathered: Gathered, messages: str) -> InputError:
             errors.setdefault(place, Diagnostic("c-error", "error", message, hint, place))
             break  # what follows a syntax error is seldom real
         else:
-            errors.setdefault(place, Diagnostic("c-error", "error", text.strip(), hint, place))
+            message = re.sub(r"^'_(?=\w+' not a struct)", "'", text.strip())
+            errors.setdefault(place, Diagnostic("c-error", "error", message, hint, place))
     located = [error for place, error in errors.items() if place] or list(errors.values())
     if not located:
         last = " ".join(messages.split()[-40:]) or "it ran out of memory or crashed"

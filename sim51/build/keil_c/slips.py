@@ -11,7 +11,7 @@ from sim51.build.keil_c.declarations import Declarations
 from sim51.build.keil_c.differences import byte_orders, timed_arithmetic
 from sim51.build.keil_c.gathering import Gathered
 from sim51.build.keil_c.leniency import is_string_given_to_char
-from sim51.build.keil_c.tokens import Unit, integer
+from sim51.build.keil_c.tokens import TYPE_WORDS, Unit, integer
 
 _CONSTANT = re.compile(r"^(.+?):(\d+): warning 94: comparison is always (true|false)", re.M)
 _CONVERSION = re.compile(r"%[-+ #\d.]*[bBlL]?[a-zA-Z]")
@@ -35,7 +35,7 @@ def written_slips(
             message = "a string is given to a char, which gets part of its address and not a character"
             found.append((index, "c-string-as-char", message, "One character goes in single quotes."))
     differences = [*byte_orders(unit, declarations), *timed_arithmetic(unit, declarations)] if is_keil else []
-    for index, code, message, hint in sorted([*found, *differences]):
+    for index, code, message, hint in sorted([*found, *_never_called(unit), *differences]):
         if place := gathered.place(unit.code[index].file, unit.code[index].line):
             yield Diagnostic(code, "warning", message, hint, place)
 
@@ -45,9 +45,35 @@ def _slips_at(unit: Unit, index: int, kinds: Mapping[str, str]) -> Iterator[Slip
     if word[0] == '"' and not word.isascii():
         hint = r"Use an ASCII character, or the LCD's own code: the degree sign is \xDF."
         yield "not-ascii", "this string has a character that is not ASCII, so it shows as others", hint
+    elif re.fullmatch(r"'[^\\']{3,}'", word) and word.isascii():
+        yield (
+            "c-string-as-char",
+            "single quotes hold one character, not a text",
+            "Text goes in double quotes.",
+        )
     elif word in ("if", "while", "printf", "sprintf"):
-        inside = unit.words[index + 2 : unit.after_brackets(index + 1) - 1]
+        end = unit.after_brackets(index + 1)
+        inside = unit.words[index + 2 : end - 1]
         yield from _in_printf(inside, kinds) if word.endswith("printf") else _in_condition(inside)
+        is_cut_off = word == "if" or (inside == ["1"] and unit.words[index - 1] != "}")
+        if is_cut_off and unit.words[end : end + 2] == [";", "{"]:
+            message = f"the ; ends this {word}, so the block after it is no part of it"
+            yield "c-condition", message, "Remove the ; before the {."
+
+
+def _never_called(unit: Unit) -> Iterator[tuple[int, str, str, str]]:
+    """In a function, `f;` and `void f();`."""
+    words, names = unit.words, {each.name for each in unit.functions}
+    inside = [index for each in unit.defined.values() for index in each.body if words[index] in names]
+    called = {
+        words[index] for index in inside if words[index + 1] == "(" and words[index - 1] not in TYPE_WORDS
+    }
+    for index in inside:
+        is_bare = words[index - 1] in ";{}" and words[index + 1] == ";"
+        is_declared = words[index - 1] == "void" and words[index + 1] == "(" and words[index] not in called
+        if is_bare or is_declared:
+            message = f"this {'names' if is_bare else 'declares'} {words[index]}, but does not call it"
+            yield index, "c-not-called", message, f"A call is its name and brackets alone: {words[index]}();"
 
 
 def _in_printf(words: Sequence[str], kinds: Mapping[str, str]) -> Iterator[Slip]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from sim51.checks.check import Check
+from sim51.checks.effects import SCRAMBLED
 
 CONDITION = Check(
     "c-condition",
@@ -20,6 +21,23 @@ CONDITION = Check(
           while (1);
       }
     """,
+)
+NOT_CALLED = Check(
+    "c-not-called",
+    "A line looks like a call, but is not one",
+    """Without its brackets, a function's name is only its address. With `void` before it, it is a
+    declaration. Both compile, and do nothing.""",
+    """
+      #include <at89c5131.h>
+      void light(void) { P1_4 = 1; }
+      void main(void)
+      {
+    -     light;
+    +     light();
+          while (1);
+      }
+    """,
+    leads_to=SCRAMBLED | {"lcd-blank"},
 )
 PRINTF_CHAR = Check(
     "c-printf-char",
