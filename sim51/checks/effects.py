@@ -6,7 +6,7 @@ SCRAMBLED = {
 }  # fmt: skip
 BUS_FAULTS = {
     "lcd-rs-swapped", "lcd-rw-high", "lcd-bus-contention", "lcd-write-while-busy", "lcd-timing",
-    "lcd-bad-poll", "lcd-e-never-pulsed", "lcd-busy-e-low", "lcd-busy-latch-low",
+    "lcd-bad-poll", "lcd-e-never-pulsed", "lcd-busy-e-low", "lcd-busy-latch-low", "lcd-no-data",
 }  # fmt: skip
 ASTRAY = {
     "runs-off-end", "runs-into-gap", "runs-into-data", "return-without-call", "unwritten-memory",

@@ -27,6 +27,7 @@ class Stop(NamedTuple):
 
 
 Movement = Generator[None, None, Stop]
+_MOST_READS_COUNTED = 2000  # Each is a stop, so a poll that never ends would crawl.
 _RETURNED = Stop("returned", "The routine has returned.")
 _PARKED = Stop("halted", "The program has parked for good.")
 _AT_START = Stop("start", "At reset.")
@@ -163,20 +164,27 @@ class Debugger:
             is_interrupted = len(machine.call_stack()) > depth and stop.reason == "step"
             return (yield from self.stepping_out(end)) if is_interrupted else stop
         polls, readers = 0, self._busy_flag_readers()
+        stops, reads_left = {*goals, *readers}, _MOST_READS_COUNTED
 
         def arrived() -> Stop | None:
-            nonlocal polls
-            if machine.pc in readers and machine.display:
-                lcd = machine.display.lcd
+            nonlocal polls, reads_left
+            if machine.pc in readers and machine.display and reads_left:
+                lcd, reads_left = machine.display.lcd, reads_left - 1
                 polls += bool(lcd.e and lcd.rw and not lcd.rs and lcd.high_nibble is None)
+                if not reads_left:
+                    stops.intersection_update(goals)
             return self._arrived(goals) if len(machine.call_stack()) <= depth else None
 
         arrived()
-        stop = yield from self._forwards(end, goals | readers, arrived)
+        stop = yield from self._forwards(end, stops, arrived)
         if stop.reason != "step":
             return stop
         took = format_seconds((self.machine.now - began) / machine.hertz)
-        counted = f", and {polls} poll{'s' * (polls > 1)} of the busy flag" if polls else ""
+        counted = (
+            f", and {'at least ' * (not reads_left)}{polls} poll{'s' * (polls > 1)} of the busy flag"
+            if polls
+            else ""
+        )
         return Stop("step", f"That took {took}{counted}.")
 
     def stepping_out(self, end: int = NEVER) -> Movement:
@@ -238,7 +246,7 @@ class Debugger:
         )
 
     def _transfer(self, transfer: Transfer) -> None:
-        if self._stops_at_transfers:
+        if self._stops_at_transfers and not transfer.is_status_read:
             self.machine.cut_short()
 
     def _forwards(
@@ -279,7 +287,7 @@ class Debugger:
                 reason = self.history.advance(max(limit, began + 1), stops, halts=halts)
             self._listen(False, [])
             if reason == "fault":
-                return Stop("fault", "The program cannot go on: see Warnings.")
+                return Stop("fault", "The program cannot go on. Its warning says why.")
             if machine.now > began and (stop := self._triggered(values) or arrived()):
                 return stop
             if reason == "halted" and not machine.can_be_interrupted:

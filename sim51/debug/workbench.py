@@ -110,8 +110,11 @@ class Workbench:
             self._say(str(error), is_error=True)
         if self._movement and self._is_paced:
             self._moves += 1
-            if began - self._checked_at > _CHECK_EVERY_SECONDS:
-                self._is_check_due, self._is_over = True, self._has_waited
+        is_overdue = (
+            began - max(self._checked_at, 0 if self._is_paced else self._began_at) > _CHECK_EVERY_SECONDS
+        )
+        if self._movement and is_overdue and not self._is_looking_back:
+            self._is_check_due, self._is_over = True, self._has_waited
 
     def view(self, *panels: str, columns: int = 80, is_hurried: bool = False) -> View:
         """As data that JSON can carry. `builds` and `moves` count each new source and position.
@@ -201,7 +204,7 @@ class Workbench:
             self._builds + 1,
         )
         self._warnings: list[View] = []
-        self._checked_at = self._real_seconds()
+        self._checked_at = self._began_at = self._real_seconds()
         self._stopped(Stop("start", ""))
 
     def _say(self, message: str, is_error: bool = False) -> None:
@@ -254,7 +257,7 @@ class Workbench:
     def _begin(self, movement: Movement, *, is_paced: bool = False) -> None:
         self._panels.before, self._pace = Before.of(self.machine), Pace(self.machine, self._real_seconds())
         self._debugger.start_stopwatch()
-        self._movement, self._is_paced = movement, is_paced
+        self._movement, self._is_paced, self._began_at = movement, is_paced, self._real_seconds()
         self._is_over = False
         self._say("")
         self.work()

@@ -156,3 +156,14 @@ def test_a_table_stored_by_way_of_a(step, found):
 def test_a_missing_first_jump_is_placed_after_org_0():
     [note] = run("NOTHING EQU 0 | ORG 0000H | ORG 100h").diagnostics()
     assert (note.code, note.notes[0].place.line) == ("runs-into-gap", 2)
+
+
+@pytest.mark.parametrize("label", ["OUTER", "INNER"])
+def test_two_loops_that_count_in_one_register(label):
+    [warning] = run(f"MOV R7,#9 | OUTER: MOV R7,#250 | INNER: DJNZ R7,INNER | DJNZ R7,{label}").diagnostics()
+    assert (warning.line, "a register of its own" in warning.hint) == (4, True)
+
+
+def test_an_outer_count_may_be_saved_round_an_inner_one():
+    inner = "PUSH 7 | MOV R7,#250 | DJNZ R7,$ | POP 7"
+    assert codes(run(f"MOV R7,#250 | OUTER: {inner} | DJNZ R7,OUTER", "1ms")) == []

@@ -1,3 +1,4 @@
+import itertools
 import json
 
 import pytest
@@ -92,3 +93,16 @@ def test_the_lcd_is_not_left_busy_when_the_program_parks():
     bench = Workbench(lambda: Machine(program))
     assert finished(bench, "line", "until DONE")["lcd"]["busy_seconds"] == pytest.approx(1.52e-3, rel=0.01)
     assert finished(bench, "run")["lcd"]["busy_seconds"] == 0
+
+
+@pytest.mark.parametrize("command", ["step_over", "run_to_lcd_transfer"])
+def test_a_step_that_a_poll_holds_up_gets_on_and_warns(command):
+    source = (PROGRAMS / "hello.asm").read_text(encoding="utf-8").replace("JB ACC.7,POLL", "SJMP POLL")
+    ticks = itertools.count(step=0.001)
+    bench = Workbench(lambda: Machine(assemble(source)), lambda: next(ticks))
+    finished(bench, "line", "until line 38")
+    bench.send(command)
+    while next(ticks) < 5:
+        bench.work()
+    view = bench.view()
+    assert (view["seconds"] > 10, [each["code"] for each in view["warnings"]]) == (True, ["lcd-bad-poll"])

@@ -69,7 +69,7 @@ def _blank(run: Run) -> Iterator[Finding]:
     if isinstance(machine.display, BackpackDisplay) and not traffic.commands:
         finding = _with_bus(machine.display, finding)
     gate = None if traffic.texts or not traffic.was_on else _gate(machine, machine.display.wiring)
-    finding = finding.noting("this has always gone one way, and the code that sends text is the other", gate)
+    finding = finding.noting("the code that sends text has not run, because of this test", gate)
     for text, pin in _suspects(machine.display.wiring, traffic) if gate is None else ():
         finding = finding.noting(text, None if pin is None else machine.writer_of(format_pins([pin])))
     if not traffic.was_on and (first := next(iter(traffic.commands), traffic.first_write)):

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from asm.isa import Instruction
 from sim51.checks.check import AT_THE_END, Check, Finding, FromFact
 from sim51.checks.watcher import Run, finder
-from sim51.engine import flow
+from sim51.engine import Engine, flow
 from sim51.engine.liveness import fate_of
 from sim51.engine.paths import Paths
 
@@ -32,9 +32,9 @@ DIVISION_BY_ZERO = Check(
 LOOP_NEVER_ENDS = Check(
     "loop-never-ends",
     "A counted loop can never finish its count",
-    """A counted loop must load its counter once, before the label that it jumps back to, and the routines
-    that it calls must leave that register alone. In C, the counter's type must be able to hold the limit: an
-    unsigned char is always below 256.""",
+    """A counted loop must load its counter once, before the label that it jumps back to. The loops inside
+    it, and the routines that it calls, must leave that register alone. In C, the counter's type must be able
+    to hold the limit: an unsigned char is always below 256.""",
     """
     - DELAY:  MOV R2,#200
     -         DJNZ R2,DELAY
@@ -47,16 +47,38 @@ LOOP_NEVER_ENDS = Check(
 
 @finder
 def _endless_count(run: Run) -> Iterator[Finding]:
-    """A DJNZ that has never counted down, since it jumps back to where its counter is loaded."""
+    """A DJNZ that has never counted down, since its own loop sets the counter back."""
     machine, cpu = run.machine, run.machine.cpu
-    ran = flow.executed(machine) if run.has_timed_out else ()
-    for count in (each for each in ran if str(each.form) == "DJNZ Rn,rel"):
-        load, register = cpu.instruction(count.values[1]), count.values[0]
+    counts = [each for each in flow.executed(machine) if str(each.form) == "DJNZ Rn,rel"]
+    for count in (each for each in counts if run.has_timed_out and each.next_address not in cpu.visited):
+        register, start = count.values
+        load = cpu.instruction(start)
+        inner = [
+            each
+            for each in counts
+            if each.values[0] == register and start <= each.values[1] <= each.address < count.address
+        ]
         reloads = str(load.form) == "MOV Rn,#data" and load.values[0] == register and load.values[1] != 1
-        if reloads and load.address < count.address and count.next_address not in cpu.visited:
+        if (
+            inner
+            and inner[-1].next_address in cpu.visited
+            and not _loads(machine, register, inner[-1], count)
+        ):
+            message = f"this loop counts in R{register}, which the loop inside it has just counted down to 0"
+            hint = "Give each loop a register of its own, and load each before its own label."
+            yield LOOP_NEVER_ENDS.at(count.address, message, hint, AT_THE_END).noting(
+                "the inner loop", inner[-1].address
+            )
+        elif reloads and start < count.address:
             message = f"this jumps back to where R{register} is loaded, so the count never reaches 0"
             hint = f"Put the loop's label on the line after MOV R{register}."
             yield LOOP_NEVER_ENDS.at(count.address, message, hint, AT_THE_END)
+
+
+def _loads(machine: Engine, register: int, first: Instruction, last: Instruction) -> bool:
+    """Whether anything between the two may give it a value again."""
+    between = (each for each in flow.executed(machine) if first.address < each.address < last.address)
+    return any(flow.is_call(each) or register in flow.touches(each).writes for each in between)
 
 
 @finder

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from asm.isa import Instruction
 from sim51.checks.check import Check, Finding
 from sim51.checks.watcher import Run, finder, remembered
+from sim51.chip.sources import VECTORS
 from sim51.engine import Engine, flow
 from sim51.engine.paths import Paths
 
@@ -30,6 +31,25 @@ RUNS_ON = Check(
     has_one_cause=True,
     severity="note",
 )
+JUMP_FOR_CALL = Check(
+    "jump-for-call",
+    "A routine is jumped to, so the lines after the jump never run",
+    """A jump does not come back. The RET of the routine that it enters returns from the present routine
+    instead. As a routine's last line that is sound, so this is only a note, given when more lines follow.""",
+    """
+              LCALL BLINK
+              SJMP $
+    - BLINK:  LJMP LIGHT
+    + BLINK:  LCALL LIGHT
+              CLR P1.4
+              RET
+      LIGHT:  SETB P1.4
+              RET
+    """,
+    severity="note",
+)
+USE_A_CALL = "A jump leaves no address to return to. Use LCALL here."
+_JUMPS = ("SJMP", "AJMP", "LJMP")
 
 
 class Entry(NamedTuple):
@@ -106,3 +126,33 @@ def _are_set_apart(machine: Engine, last: Instruction, first: Instruction) -> bo
         return False
     between = machine.program.sources[above.file].split("\n")[above.line : below.line - 1]
     return not all(line.strip() for line in between)
+
+
+def jumps_for_calls(machine: Engine) -> Iterator[tuple[Instruction, set[int]]]:
+    """Latest first, those with a line after them that only a return could come to, and where each leads."""
+    program = machine.program
+    if program.is_compiled:
+        return
+    entries = {each.value for each in program.symbols.values() if each.kind == "code"}
+    if any(each.form.mnemonic == "RETI" for each in flow.instructions_of(program)):
+        entries |= set(VECTORS)
+    for jump in (each for each in reversed(flow.executed(machine)) if each.form.mnemonic in _JUMPS):
+        after, routine = program.lines.get(jump.next_address), jump.target or 0
+        if (
+            after
+            and after.is_instruction
+            and jump.next_address not in entries
+            and not machine.has_run(after.address)
+        ):
+            yield jump, {routine, *flow.reachable(machine.cpu.code, routine)}
+
+
+@finder
+def _lost_calls(run: Run) -> Iterator[Finding]:
+    machine = run.machine
+    for jump, body in () if run.has("return-without-call") else jumps_for_calls(machine):
+        is_spare = machine.instruction(jump.next_address).form.mnemonic in (*_JUMPS, "RET", "RETI", "NOP")
+        returns = any(machine.instruction(at).form.mnemonic == "RET" and machine.has_run(at) for at in body)
+        if returns and not (is_spare or jump.address in body):
+            message = f"this jumps to {_name(machine, jump.target or 0)}, so the line after it can never run"
+            yield JUMP_FOR_CALL.when_run(machine, jump, message, USE_A_CALL)

@@ -13,6 +13,7 @@ from asm.source import without_comment
 from sim51.checks.check import AT_THE_END, Check, Finding, Hint
 from sim51.checks.effects import ASTRAY, STACK_DAMAGE
 from sim51.checks.program.calls import return_target
+from sim51.checks.program.entries import USE_A_CALL, jumps_for_calls
 from sim51.checks.watcher import Run, Watcher, finder
 from sim51.chip.sources import VECTORS
 from sim51.cpu.cells import (
@@ -135,25 +136,10 @@ class StrayReturns(Watcher):
 
     def findings(self, run: Run) -> Iterator[Finding]:
         for finding in self.found.values():
-            if jump := _jump_for_call(self._machine, finding):
-                hint = "A jump leaves no address to return to. Use LCALL here."
-                finding = replace(finding, hint=hint).blaming(jump.address, "the RET is here")
+            jumps = (jump for jump, body in jumps_for_calls(self._machine) if finding.address in body)
+            if jump := next(jumps, None):
+                finding = replace(finding, hint=USE_A_CALL).blaming(jump.address, "the RET is here")
             yield finding
-
-
-def _jump_for_call(machine: Engine, stray: Finding) -> Instruction | None:
-    """A jump into the routine, with a line after it that only a return could come to."""
-    program, code = machine.program, machine.cpu.code
-    entries = {each.value for each in program.symbols.values() if each.kind == "code"}
-    if any(each.form.mnemonic == "RETI" for each in flow.instructions_of(program)):
-        entries |= set(VECTORS)
-    jumps = [each for each in flow.executed(machine) if each.form.mnemonic in ("SJMP", "AJMP", "LJMP")]
-    for jump in () if program.is_compiled else reversed(jumps):
-        after, routine = program.lines.get(jump.next_address), jump.target or 0
-        is_cut_off = after and after.is_instruction and jump.next_address not in entries
-        if is_cut_off and stray.address in {routine, *flow.reachable(code, routine)}:
-            return jump
-    return None
 
 
 @finder

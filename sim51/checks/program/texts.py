@@ -1,9 +1,10 @@
-"""A routine that goes through a text, called with DPTR still at the end of the last one."""
+"""Routines that go through a text as far as its 0, and calls that give them none, or one with no 0."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import pairwise
 
 from asm.isa import Instruction
 from sim51.checks.check import Check, Finding
@@ -35,30 +36,70 @@ USED_UP = Check(
     leads_to={"value-never-used"},
     shows_late=True,
 )
+UNENDED = Check(
+    "text-not-ended",
+    "A text has no 0, and runs on into the next",
+    """A label does not end a text. A routine that stops at a 0 goes on through whatever follows.""",
+    """
+              MOV DPTR,#FIRST
+              LCALL SHOW
+              MOV DPTR,#SECOND
+              LCALL SHOW
+              SJMP $
+      SHOW:   CLR A
+              MOVC A,@A+DPTR
+              JZ DONE
+              MOV P2,A
+              INC DPTR
+              SJMP SHOW
+      DONE:   RET
+    - FIRST:  DB "Good"
+    + FIRST:  DB "Good",0
+      SECOND: DB "Morning",0
+    """,
+    leads_to={"lcd-text-hidden"},
+    shows_late=True,
+)
 
 
 @finder
 def _texts(run: Run) -> list[Finding]:
     machine = run.machine
-    return (
-        [] if machine.program.is_compiled else remembered(machine, _texts, lambda: _used_up(Paths(machine)))
-    )
+    if machine.program.is_compiled:
+        return []
+    return remembered(machine, _texts, lambda: _of_routines(Paths(machine)))
 
 
 def _moves_dptr(instruction: Instruction) -> bool:
     return not flow.touches(instruction).writes.isdisjoint({DPL, DPH})
 
 
-def _used_up(paths: Paths) -> Iterator[Finding]:
+def _of_routines(paths: Paths) -> Iterator[Finding]:
     for start, body in paths.routines.items():
-        first, *later = (each for each in paths.ran if flow.is_call(each) and each.target == start)
-        if not (later and _stops_at_the_zero(paths, body)):
-            continue
-        with suppress(Unknown):
-            served = _calls_served(paths, start, body)
-            for call in (each for each in later if each not in served and first in served):
-                message = "DPTR is still at the 0 that ended the last text, so this call does nothing"
-                yield USED_UP.when_run(paths.machine, call, message, "Put MOV DPTR,#... before it.")
+        calls = [each for each in paths.ran if flow.is_call(each) and each.target == start]
+        if len(calls) > 1 and _stops_at_the_zero(paths, body):
+            yield from _unended(paths, calls)
+            with suppress(Unknown):
+                served = _calls_served(paths, start, body)
+                for call in (each for each in calls if each not in served and calls[0] in served):
+                    message = "DPTR is still at the 0 that ended the last text, so this call does nothing"
+                    yield USED_UP.when_run(paths.machine, call, message, "Put MOV DPTR,#... before it.")
+
+
+def _unended(paths: Paths, calls: list[Instruction]) -> Iterator[Finding]:
+    machine, places = paths.machine, {each.address for each in calls}
+    loads = {
+        each.values[-1]: each
+        for each in paths.ran
+        if str(each.form) == "MOV DPTR,#data16" and each.next_address in places
+    }
+    for start, following in pairwise(sorted(loads)):
+        item = machine.program.lines.get(following)
+        if item and item.address == following and 0 not in machine.cpu.code[start:following]:
+            finding = UNENDED.when_run(
+                machine, loads[start], "this text has no 0, so it runs on into the next", "End it with ,0"
+            )
+            yield finding.blaming(machine.program.place_of(following - 1), "it is chosen here")
 
 
 def _stops_at_the_zero(paths: Paths, body: set[int]) -> bool:

@@ -49,7 +49,7 @@ function Entry({ severity, code, position, message, count, hint, notes, conseque
       {hint && <p class="hint">{hint}</p>}
       {/(^|\s)--(?!trace)[a-z]/.test(`${message} ${hint}`) && (
         <button type="button" class="link" onClick={openSetUp}>
-          Set these options
+          Where to give options such as this
         </button>
       )}
     </li>
