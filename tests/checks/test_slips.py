@@ -167,3 +167,12 @@ def test_two_loops_that_count_in_one_register(label):
 def test_an_outer_count_may_be_saved_round_an_inner_one():
     inner = "PUSH 7 | MOV R7,#250 | DJNZ R7,$ | POP 7"
     assert codes(run(f"MOV R7,#250 | OUTER: {inner} | DJNZ R7,OUTER", "1ms")) == []
+
+
+@pytest.mark.parametrize(
+    ("handler", "found"),
+    [("ORG 0Bh | RETI", ["interrupt-never-comes"]), ("", []), ("ORG 3 | " + "NOP | " * 8 + "RETI", [])],
+)
+def test_a_handler_whose_own_enable_bit_is_forgotten(handler, found):
+    machine = run(f"LJMP MAIN | {handler} | ORG 30h | MAIN: SETB EA | SETB TR0 | L: INC A | SJMP L")
+    assert codes(machine) == found

@@ -162,13 +162,25 @@ class Handlers(Watcher):
                 self._uses[key] = None if use is None or (waits and is_flag) else use.address
         return self._uses[key]
 
-    def _never_taken(self) -> Iterator[Finding]:
-        """For a timer whose interrupt is chosen and has a handler, but which nothing can start."""
+    def _is_meant(self, source: Source, enable: str, run: str) -> bool:
+        """Its own bit is set. Or all else is, and its flag is up with nothing to answer it."""
         machine = self._machine
-        chosen = [each for each in _TIMERS if machine.read(each[1]) and not self.taken & each[0].bit]
+        if machine.read(enable):
+            return True
+        is_asking = machine.read("EA") and machine.read(run) and machine.chip.interrupts.requests & source.bit
+        led_to = (flow.successors(each) for each in flow.instructions_of(machine.program))
+        if not is_asking or any(source.vector in each for each in led_to):  # as from the handler above it
+            return False
+        handler = {source.vector, *flow.reachable(self._cpu.code, source.vector)}
+        return any(self._cpu.code[at] == _RETI and not machine.has_run(at) for at in handler)
+
+    def _never_taken(self) -> Iterator[Finding]:
+        """For a timer whose interrupt is partly enabled and has a handler, but which nothing can start."""
+        machine = self._machine
+        chosen = [each for each in _TIMERS if self._is_meant(*each) and not self.taken & each[0].bit]
         only_waits = chosen and not self.taken and (machine.stop == "halted" or any(endless_wait(machine)))
         for source, enable, run in chosen:
-            missing = [name for name in ("EA", run) if not machine.read(name)]
+            missing = [name for name in (enable, "EA", run) if not machine.read(name)]
             # An instruction that sets it may have run already, or may yet run.
             was_set = any(
                 _may_set(each, BITS[name]) and (each.form.mnemonic == "SETB" or not only_waits)
@@ -182,7 +194,8 @@ class Handlers(Watcher):
                 chose = (
                     each.address
                     for each in flow.executed(machine)
-                    if flow.destination(each) in (("bit", BITS[enable]), ("direct", SFRS["IE"]))
+                    if flow.destination(each)
+                    in (("bit", BITS[enable if machine.read(enable) else "EA"]), ("direct", SFRS["IE"]))
                 )
                 yield NEVER_COMES.at(next(chose, None), message, hint, AT_THE_END)
 
