@@ -17,7 +17,7 @@ from sim51.grade.intake.choosing import Candidate, Contents, NoProgram
 from sim51.grade.intake.submissions import Submission
 from sim51.grade.judging.scoring import MESSAGES_SHOWN, Scorer, on_their_lines
 from sim51.grade.lab import Lab
-from sim51.grade.results import Status, SubmissionResult, TestResult, blank_result, graders_fault
+from sim51.grade.results import UNANSWERED, Status, SubmissionResult, TestResult, blank_result, graders_fault
 from sim51.grade.similarity import fingerprint
 
 MAX_PROGRAMS = 40
@@ -86,11 +86,20 @@ class _Marker:
         self._contents = Contents(job.submission, [path.name for path in lab.includes])
         self._builder = Builder(scratch, job.submission, lab.includes)
         self._scorers: dict[Candidate, Scorer] = {}
+        # A question that is all marked by hand needs no program, and must not claim one.
+        self._questions = [
+            question
+            for question, tests in lab.questions.items()
+            if not all(test.get("manual") for test in tests)
+        ] or list(lab.questions)
+        self._by_hand = [blank_result(test, "skipped") for test in lab.tests if test.get("manual")]
 
     def result(self, template: Sequence[str]) -> SubmissionResult:
         lab, student = self._lab, self._submission.student
         answers = self._answers()
-        by_name = {test.name: test for answer in answers for test in answer.tests}
+        by_name = {
+            test.name: test for tests in (self._by_hand, *(each.tests for each in answers)) for test in tests
+        }
         programs = list(
             {each.candidate: each.built.program for each in answers if each.built.program}.values()
         )
@@ -99,6 +108,11 @@ class _Marker:
         sources = [
             *(name for each in answers for name in each.candidate.files),
             *map(self._builder.own_name, paths),
+            *(
+                name
+                for name in self._contents.mains
+                if any(_is_named_for(name, each) for each in lab.questions if each not in self._questions)
+            ),
         ]
         return SubmissionResult(
             student.name,
@@ -113,8 +127,8 @@ class _Marker:
 
     def _answers(self) -> list[Attempt]:
         tried: dict[str, list[Attempt]] = {}
-        for question in self._lab.questions:
-            earlier = [test for attempts in tried.values() for test in _best(attempts).tests]
+        for question in self._questions:
+            earlier = self._by_hand + [test for attempts in tried.values() for test in _best(attempts).tests]
             tried[question] = self._attempts(question, earlier)
         bests = sorted(
             ((_best(each), question) for question, each in tried.items()), key=lambda pair: pair[0].share
@@ -137,8 +151,6 @@ class _Marker:
         """The likeliest programs first, as far as one that gets full marks."""
         if question in self._chosen:
             return [self._attempt(self._contents.named(self._chosen[question]), question, earlier)]
-        if self._chosen and all(test.get("manual") for test in self._lab.questions[question]):
-            return [self._attempt(self._contents.named(next(iter(self._chosen.values()))), question)]
         patterns = self._lab.settings.get("source", ())
         candidates = self._contents.programs(patterns)
         if len(candidates) > MAX_PROGRAMS:
@@ -209,11 +221,9 @@ class _Marker:
             if better := next((each for each in hexes if each.score > answer.score), None):
                 answer = answer.doubted(f"{better.candidate.main} does better than {main}.")
         if solves and question and not answer.score:
-            details = f"No file was found that answers this. {main} answers {solves}."
+            details = f"{UNANSWERED}. {main} answers {solves}."
             answer = answer.with_shortfalls(
-                lambda test: replace(
-                    test, details=details, failure=details.partition(". ")[0], replay=(), passes_at=""
-                )
+                lambda test: replace(test, details=details, failure=UNANSWERED, replay=(), passes_at="")
             )
         elif solves and question:
             rival = f" {_best(others).candidate.main} gets {_best(others).score:g}." if others else ""
@@ -264,9 +274,11 @@ class _Marker:
         if "own_inputs" in lab.settings or not any(each.stores_own_inputs for each in answers):
             return 0
         skipping, results = lab.changed(own_inputs="skip"), list[TestResult]()
-        for tests, answer in zip(lab.questions.values(), answers, strict=True):
-            program = answer.built.program
-            results += Scorer(skipping, program).score(tests, results) if program else answer.tests
+        for question, answer in zip(self._questions, answers, strict=True):
+            tests, program = lab.questions[question], answer.built.program
+            results += (
+                Scorer(skipping, program).score(tests, self._by_hand + results) if program else answer.tests
+            )
         return max(0, round(sum(test.score for test in results) - sum(each.score for each in answers), 6))
 
 

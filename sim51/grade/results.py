@@ -14,6 +14,7 @@ from sim51.formats.notation import listed
 from sim51.formats.output import JSON_SCHEMA
 
 Status = Literal["passed", "failed", "skipped", "error"]
+UNANSWERED = "No file was found that answers this"
 
 
 class Annotation(NamedTuple):
@@ -205,4 +206,5 @@ def feedback_on_tests(result: SubmissionResult, *, is_for_teacher: bool = False)
 
 
 def question_heading(test: TestResult) -> str:
-    return (test.question or "Other tests") + f", marked on {', '.join(test.files)}" * bool(test.files) + ":"
+    has_answer = bool(test.files) and test.failure != UNANSWERED
+    return (test.question or "Other tests") + f", marked on {', '.join(test.files)}" * has_answer + ":"

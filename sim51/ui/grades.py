@@ -132,7 +132,7 @@ def _mark(console: Console, roll: Roll) -> bool:
         bar.update(task, description=text)
         if text and name not in named and not console.is_terminal:
             named.add(name)
-            say(console, f"{bar.tasks[0].completed:.0f} of {len(due)} marked; {name} is slow")
+            say(console, f"{bar.tasks[0].completed:.0f} of {len(due)} marked; still simulating {name}")
 
     showing = bar if console.is_terminal else nullcontext()
     try:

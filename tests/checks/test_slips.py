@@ -176,3 +176,8 @@ def test_an_outer_count_may_be_saved_round_an_inner_one():
 def test_a_handler_whose_own_enable_bit_is_forgotten(handler, found):
     machine = run(f"LJMP MAIN | {handler} | ORG 30h | MAIN: SETB EA | SETB TR0 | L: INC A | SJMP L")
     assert codes(machine) == found
+
+
+def test_a_total_that_is_never_cleared_is_not_taken_for_a_lost_hash():
+    [note] = run("MOV A,#5 | ADD A,72h | MOV 72h,A").diagnostics()
+    assert ("set to 0 first" in note.hint, "#72h" in note.hint) == (True, False)

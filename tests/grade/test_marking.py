@@ -350,3 +350,21 @@ def test_sources_that_need_each_other_are_linked(question, tmp_path):
     lay_out({name: text.replace("|", "\n") for name, text in files.items()}, tmp_path)
     [result] = grade(tmp_path / "lab.toml", tmp_path / "s")
     assert (result.score, result.files, result.note) == (1, ("main.asm", "put.asm", "lib/get.asm"), "")
+
+
+@pytest.mark.parametrize(
+    ("question", "passed_over"), [("", ("q1.asm", "q2.asm")), ("question = 'Q2'", ("q1.asm",))]
+)
+def test_what_is_marked_by_hand_claims_no_spare_program(question, passed_over, tmp_path):
+    tests = (
+        f"name = 't'|question = 'Q1'|expect = {{ 40h = 7 }}|[[test]]|name = 'viva'|manual = true|{question}"
+    )
+    files = {
+        "lab.toml": f"[[test]]|{tests}",
+        "s/q1.asm": "SJMP $",
+        "s/q2.asm": "NOP",
+        "s/x.asm": "MOV 40h,#7",
+    }
+    lay_out({name: text.replace("|", "\n") for name, text in files.items()}, tmp_path)
+    [result] = grade(tmp_path / "lab.toml", tmp_path / "s")
+    assert (result.score, result.passed_over) == (1, passed_over)

@@ -87,6 +87,15 @@ def test_a_correction_that_is_older_than_the_files_is_recalled_until_it_changes(
     assert gradebook()[1] == "25.00"
 
 
+def test_work_by_hand_from_one_of_two_namesakes(regrade):
+    lay_out({**moodle({"more/S 2_3": WRONG}), "mail/S 2/a.asm": GOOD, "mail/S 2 (3)/a.asm": GOOD})
+    regrade("more")
+    status, _, err = regrade("mail/S 2")
+    assert (status, "'S 2 (2)' or 'S 2 (3)'" in err) == (1, True)
+    regrade("mail/S 2 (3)")
+    assert marks() == {"S 1": "4", "S 2": "0", "S 2 (3)": "4"}
+
+
 def test_those_who_handed_in_nothing_are_named(regrade):
     assert "1 row with no submission (S 3)" in regrade().err
 
@@ -169,7 +178,7 @@ def test_ctrl_c_ends_a_pool_that_is_busy_with_a_slow_program(tmp_path):
     lay_out({f"c/s{n}/x.asm": GOOD for n in range(12)}, tmp_path)
     command = [sys.executable, "-m", "sim51", "grade", "lab.toml", "c", "--out", "out"]
     with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
-        assert process.stderr.readline().endswith("of 13 marked; a is slow\n")
+        assert process.stderr.readline().endswith("of 13 marked; still simulating a\n")
         time.sleep(0.1)
         process.send_signal(signal.SIGINT)
         assert ("Traceback" in process.stderr.read(), process.wait()) == (False, 130)

@@ -91,6 +91,9 @@ class MemoryUse(Watcher):
         name = self._as_written(origin, byte)
         bits = [bit for bit in flow.operands(origin, "bit", "/bit") if byte_of_bit(bit) == byte]
         hint = f"If you meant the number, write #{name}. " * (origin in readers)
+        after = self._cpu.instruction(origin.next_address)
+        if origin.form.mnemonic in ("ADD", "ADDC") and flow.destination(after) == ("direct", byte):
+            hint = "A running total has to be set to 0 first. "
         is_register = byte >> 3 == self._cpu.cells[PSW] >> 3 & 3 and origin not in readers
         if is_register and (
             byte > 7 or user.form.mnemonic in _NOT_ON_INPUTS or byte in flow.operands(user, "@Ri")

@@ -42,7 +42,7 @@ class Resubmissions:
         old = [PurePosixPath(name).name for name, _ in self._ledger.files(number)]
         new = {PurePosixPath(name).name for name in submission.files}
         gone = [name for name in old if name not in new]
-        return f" (now without {listed(gone)})" * (len(new) < len(old) and bool(gone))
+        return f" (now without {listed(gone)})" * bool(gone)
 
     def remarks(self) -> Iterator[str]:
         if self._renewed:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -14,11 +13,11 @@ from asm.text import decode
 from sim51.formats.notation import listed
 from sim51.grade.classes import folder
 from sim51.grade.classes.corrections import Correction, read_corrections
+from sim51.grade.classes.identities import follow_changed_names, with_namesakes_joined
 from sim51.grade.classes.ledger import Ledger, Line, digest
 from sim51.grade.classes.resubmissions import Resubmissions, corrected_before_new_files
 from sim51.grade.classes.sheets import Sheet, read_sheet
-from sim51.grade.intake.lms import Student
-from sim51.grade.intake.submissions import Bundle, Download, LeftOut, distinct_names
+from sim51.grade.intake.submissions import Download, LeftOut, distinct_names
 from sim51.grade.lab import Lab
 from sim51.grade.marking import Job, unmarked
 from sim51.grade.results import SubmissionResult
@@ -79,9 +78,9 @@ class Roll:
         own = [self.out, *(self.out / name for name in folder.EVERYTHING)] if self.out else []
         with ExitStack() as open_zips:
             download = Download(paths, open_zips, self.lab, own, is_one=one_each)
-            self._follow_changed_names([each.student for each in download.bundles])
+            self.remarks += follow_changed_names(self.ledger, [each.student for each in download.bundles])
             self.remarks += download.remarks
-            bundles = self._with_namesakes_joined(download.bundles)
+            bundles = list(with_namesakes_joined(self.ledger, download.bundles))
             history = Resubmissions(self.ledger)
             self._given = dict.fromkeys(
                 history.add(each.read(), is_alone=len(bundles) == 1) for each in bundles
@@ -107,36 +106,6 @@ class Roll:
             self.remarks.append(
                 f"Also in the class, from earlier runs: {listed(kept)}. --fresh starts without them."
             )
-
-    def _follow_changed_names(self, students: list[Student]) -> None:
-        """An LMS's id outlasts a name, as when a blind assignment's names are revealed."""
-        lines, changes = self.ledger.lines(), []
-        new, old = Counter(each.lms_id for each in students), Counter(line.student.lms_id for line in lines)
-        by_id = {line.student.lms_id: line for line in lines}
-        for student in (
-            each for each in students if each.lms_id and new[each.lms_id] == old[each.lms_id] == 1
-        ):
-            line = by_id[student.lms_id]
-            if line.student.name != student.name:
-                self.ledger.rename(line.number, student)
-                changes.append(f"{line.student.name} is now {student.name}")
-        if changes:
-            self.remarks.append(f"With the same id: {listed(changes)}")
-
-    def _with_namesakes_joined(self, bundles: list[Bundle]) -> list[Bundle]:
-        """Work that is given by hand has no id. It is that of the one student of its name in the LMS."""
-        lines, joined = self.ledger.lines(), []
-        new = Counter(each.student.name.casefold() for each in bundles)
-        old = Counter(line.student.name.casefold() for line in lines)
-        by_name = {line.student.name.casefold(): line for line in lines}
-        for bundle in bundles:
-            name = bundle.student.name.casefold()
-            line = by_name[name] if new[name] == old[name] == 1 else None
-            if line and bundle.student.lms and not line.student.lms:
-                self.ledger.rename(line.number, bundle.student)
-            is_by_hand = line and line.student.lms and not bundle.student.lms
-            joined.append(bundle._replace(student=line.student) if line and is_by_hand else bundle)
-        return joined
 
     def _is_only_kept(self, line: Line) -> bool:
         return bool(self._given) and line.number not in self._given
