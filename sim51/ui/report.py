@@ -67,7 +67,8 @@ def _sections(machine: Machine, with_serial: bool, width: int) -> Iterator[Rende
     yield from (
         line for each in machine.widgets() if each["kind"] in DRAWN for line in widget_lines(each, width)
     )
-    lines = [(part.name, part.summary()) for part in parts]
+    drawn = {(each["name"], each.get("text")) for each in machine.widgets() if each["kind"] in DRAWN}
+    lines = [line for part in parts if (line := (part.name, part.summary())) not in drawn]
     lines += [(pin, state.measurement_text(each)) for pin, each in machine.measurements.items()]
     yield from (Text.assemble((f"{name:<6} ", state.LABEL), printable(text)) for name, text in lines if text)
     if with_serial and (serial := machine.serial):

@@ -154,6 +154,15 @@ async def test_switches_keypad_and_button_by_key_and_mouse():
         assert "│Open" in user.screen
 
 
+async def test_each_keypad_and_each_row_of_lamps_is_its_own():
+    second = "keypad name=K2 rows=P0.4-7 columns=P2.3-0 keys=EFGHIJKLMNOPQRST"
+    parts = ["keypad", second, "leds first=0"]
+    async with debugging(PROGRAMS / "hello.asm", (160, 50), parts=parts) as user:
+        assert all(text in user.screen for text in ("4 5 6 B", "I J K L", "    0 1 2 3", "    1 2 3 4"))
+        await user.press("k", "r", "escape", "s")
+        assert [each["down"] for each in user.machine.widgets() if each["kind"] == "keys"][1] == "R"
+
+
 async def test_speeds_and_pausing():
     async with debugging(PROGRAMS / "scroll.asm") as user:
         await user.press(*"----")

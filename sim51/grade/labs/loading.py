@@ -132,10 +132,8 @@ def _test_faults(lab: Lab, test: Table, earlier: list[str], board: Machine) -> I
             name for name, wanted in expect.items() if wanted in ("on", "off") and name[-1].isdigit()
         ):
             if name.upper() not in controls(board):
-                yield (
-                    ["expect", name],
-                    f"the board's LEDs and switches are {', '.join(controls(board)) or 'none'}",
-                )
+                own = ", ".join(controls(board)) or "none"
+                yield ["expect", name], f"the board's LEDs and switches are {own}; others go under `parts`"
         known = [f"{name}.{key}" for name in reports for key in reports[name]]
         for name, key in ((name, key) for name, keys in expect.get("parts", {}).items() for key in keys):
             if not any(name.upper() == own.upper() and key in reports[own] for own in reports):

@@ -285,7 +285,10 @@ class DebuggerApp(App[None]):
 
     def action_switch(self, number: int) -> None:
         first = self._widget("switch", 0, "switches").get("first", 1)
-        switch = self._widget("switch", (number - first) % 99, f"switch {number}")
+        self.action_flip((number - first) % 99, f"switch {number}")
+
+    def action_flip(self, index: int, name: str = "such switch") -> None:
+        switch = self._widget("switch", index, name)
         self.bench.send("input", switch["name"], "off" if switch["on"] else "on")
 
     def action_button(self, number: int) -> None:
@@ -293,14 +296,19 @@ class DebuggerApp(App[None]):
             "input", self._widget("button", number, "button; add one with --part button")["name"], "press"
         )
 
-    def _keypad(self) -> View:
-        return self._widget("keys", 0, "keypad; add one with --part keypad")
+    def _keypad(self, number: int = 0) -> View:
+        return self._widget("keys", number, "keypad; add one with --part keypad")
 
     def action_keypad(self) -> None:
         self.is_on_keypad = bool(self._keypad())
 
-    def action_tap(self, character: int) -> None:
-        self.bench.send("input", self._keypad()["name"], chr(character))
+    def action_tap(self, character: int, number: int | None = None) -> None:
+        """A key that is typed goes to the first keypad that has it."""
+        key, pads = chr(character), board.widgets(self.shown, "keys")
+        having = (
+            n for n, pad in enumerate(pads) if key.upper() in "".join(map("".join, pad["rows"])).upper()
+        )
+        self.bench.send("input", self._keypad(next(having, 0) if number is None else number)["name"], key)
 
     def action_help(self) -> None:
         self.push_screen(HelpScreen())

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from itertools import zip_longest
+from collections.abc import Iterator
+from itertools import groupby, zip_longest
+from string import digits
 
 from rich.text import Text
 
@@ -24,7 +26,7 @@ def widgets(view: View, kind: str) -> list[View]:
 def board_text(view: View, width: int, spare_rows: int) -> Text:
     """The dots are added where `spare_rows` allow."""
     display, lines = view["lcd"], list[Text]()
-    blocks = [block for block in (_controls(view), *map(_keypad, widgets(view, "keys")[:1])) if block]
+    blocks = [block for block in (_controls(view), *_keypads(widgets(view, "keys"))) if block]
     if display:
         blocks.insert(0, _boxed(lcd.live_text(display)))
     while blocks:
@@ -79,22 +81,27 @@ def _side_by_side(blocks: list[Block]) -> Block:
     ]
 
 
+def _numbered_rows(view: View) -> Iterator[tuple[str, int, list[Text]]]:
+    """Each row of lamps and each block of switches: its name, the number of its first, and its cells."""
+    for each in widgets(view, "lamps"):
+        lamps = [Text("● ", "bold red") if lit else Text("○ ", "dim") for lit in each["lit"]]
+        yield each["name"], each.get("first", 1), lamps
+    blocks = groupby(enumerate(widgets(view, "switch")), lambda pair: pair[1]["name"].rstrip(digits))
+    for name, [*block] in blocks:
+        levers = [
+            clickable("▲ " if each["on"] else "▽ ", f"flip({index})", "bold green" * each["on"])
+            for index, each in block
+        ]
+        yield name, int(block[0][1]["name"].removeprefix(name) or 1), levers
+
+
 def _controls(view: View) -> Block:
-    lines, lamps, switches = [], widgets(view, "lamps"), widgets(view, "switch")
-    if count := max([len(switches), *(len(each["lit"]) for each in lamps)]):
-        first = [*switches, *lamps][0].get("first", 1)
-        lines.append(
-            Text("    " + " ".join(str(number % 10) for number in range(first, first + count)), "dim")
-        )
-    for each in lamps:
-        row = (("● ", "bold red") if lit else ("○ ", "dim") for lit in each["lit"])
-        lines.append(Text.assemble((f"{each['name']:<4}", LABEL), *row))
-    if switches:
-        levers = (
-            clickable("▲ " if each["on"] else "▽ ", f"switch({number})", "bold green" * each["on"])
-            for number, each in enumerate(switches, first)
-        )
-        lines.append(Text.assemble(("SW  ", LABEL), *levers))
+    lines, rows = [], list(_numbered_rows(view))
+    indent = max([3, *(len(name) for name, _, _ in rows)]) + 1
+    for first, [*alike] in groupby(rows, lambda row: row[1]):
+        numbers = range(first, first + max(len(cells) for _, _, cells in alike))
+        lines.append(Text(" " * indent + " ".join(str(number % 10) for number in numbers), "dim"))
+        lines += [Text.assemble((name.ljust(indent), LABEL), *cells) for name, _, cells in alike]
     for number, button in enumerate(widgets(view, "button")):
         lines.append(
             clickable(f"[{button['name']}]", f"button({number})", "reverse" if button["down"] else "bold")
@@ -102,10 +109,13 @@ def _controls(view: View) -> Block:
     return lines
 
 
-def _keypad(pad: View) -> Block:
-    return [
-        Text(" ").join(
-            clickable(key, f"tap({ord(key)})", "reverse" if key == pad["down"] else "bold") for key in row
-        )
-        for row in pad["rows"]
-    ]
+def _keypads(pads: list[View]) -> Iterator[Block]:
+    for number, pad in enumerate(pads):
+        rows = [
+            Text(" ").join(
+                clickable(key, f"tap({ord(key)}, {number})", "reverse" if key == pad["down"] else "bold")
+                for key in row
+            )
+            for row in pad["rows"]
+        ]
+        yield [Text(pad["name"], LABEL), *rows] if pads[1:] else rows
