@@ -73,11 +73,10 @@ class Preprocessor:
         try:
             yield from self._expand(lines, depth, None)
         except _EndOfFile:
-            ignored = next((line for line in lines if split(line).operation in MNEMONICS | {"DB"}), None)
+            rest = [*lines]
+            ignored = next((line for line in rest if split(line).operation in MNEMONICS | {"DB"}), None)
             if ignored:
-                self.symbols.after_end = {
-                    label.text.upper() for line in (ignored, *lines) for label in split(line).labels
-                }
+                self.symbols.after_end = {label.text.upper() for line in rest for label in split(line).labels}
                 problem = Problem(
                     "after-end", "this comes after END, and is ignored", "Move END to the last line."
                 )

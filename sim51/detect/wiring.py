@@ -60,6 +60,8 @@ def on_port_pins(program: Program, trial: Callable[[], Trial]) -> tuple[Board, b
         each for each in readings if best.score - each.score < _TIE and each.wiring.rs != best.wiring.rs
     )
     rival = next((each.wiring for each in rivals), None)
+    if _polls_the_pt51(program, best.wiring):
+        return None
     for board in map(load_board, BUILT_IN):
         if board.lcd and _is_meant_for(board, best, words):
             lcd = board.lcd._replace(size=best.wiring.size)
@@ -74,6 +76,13 @@ def on_port_pins(program: Program, trial: Callable[[], Trial]) -> tuple[Board, b
     if best.overflows and wiring.size == Wiring().size:
         wiring = wiring._replace(size=f"{columns_for(program)}x2")
     return bare_board(wiring), best.is_flawless, rival
+
+
+def _polls_the_pt51(program: Program, wiring: Wiring) -> bool:
+    """With its RS and E too. Then it is the bytes that go to the wrong port."""
+    lcd = load_board("pt51").lcd or Wiring()
+    is_elsewhere = (wiring.rs, wiring.e) == (lcd.rs, lcd.e) and set(wiring.data).isdisjoint(lcd.data)
+    return is_elsewhere and _Habits(program).raises_to_read(lcd.rw or 0, lcd.data[-1])
 
 
 def _leaves_alone(program: Program, pin: int | None, words: list[int]) -> bool:
@@ -141,11 +150,11 @@ class _Habits:
         )
         return 0.3 * rs + (
             4
-            if rw and self._raises_to_read(wiring.rw or 0, wiring.data[-1])
+            if rw and self.raises_to_read(wiring.rw or 0, wiring.data[-1])
             else -0.3 * (rw and not is_rw_seen_high)
         )
 
-    def _raises_to_read(self, rw: int, db7: int) -> bool:
+    def raises_to_read(self, rw: int, db7: int) -> bool:
         return any(
             flow.reads_pin(read, db7)
             for index, each in enumerate(self._instructions)

@@ -2,6 +2,7 @@
 
 import pytest
 
+from asm import InputError
 from sim51 import Machine
 from sim51.build.loading import Sources
 from sim51.detect.boards import detect_board
@@ -181,3 +182,30 @@ def test_a_handler_whose_own_enable_bit_is_forgotten(handler, found):
 def test_a_total_that_is_never_cleared_is_not_taken_for_a_lost_hash():
     [note] = run("MOV A,#5 | ADD A,72h | MOV 72h,A").diagnostics()
     assert ("set to 0 first" in note.hint, "#72h" in note.hint) == (True, False)
+
+
+def test_a_program_that_goes_astray_within_a_pulse_is_not_told_to_pulse():
+    machine = slipped(
+        "SETB EN\n            CLR EN",
+        "SETB EN | LCALL TAIL | CLR EN",
+        "            END",
+        "TAIL: NOP",
+        "CLR EN              ;",
+        ";",
+    )
+    assert codes(machine) == ["runs-off-end"]
+
+
+def test_a_poll_of_the_pt51s_port_keeps_a_program_on_it():
+    machine = slipped("MOV LCD_DATA,A", "MOV P1,A", board=None)
+    assert (machine.board.name, codes(machine)) == ("pt51", ["lcd-wrong-port"])
+
+
+def test_text_that_is_cleared_at_once():
+    [note] = slipped("DONE:       SJMP DONE", "DONE: MOV A,#1 | LCALL COMMAND | SJMP $").diagnostics()
+    assert "a later 01h cleared" in note.message
+
+
+def test_a_label_alone_on_the_line_after_end():
+    with pytest.raises(InputError, match="It comes after END"):
+        assemble("LCALL WORK | END | WORK: | RET")

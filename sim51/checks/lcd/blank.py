@@ -137,7 +137,8 @@ def _would_set_up(machine: Engine) -> bool:
 def _sent(traffic: Traffic) -> str:
     if not traffic.commands:
         return "no command has reached it"
-    text = "text that does not show" if traffic.texts else "no text"
+    fate = "a later 01h cleared" if traffic.last_command == 0x01 else "does not show"
+    text = f"text that {fate}" if traffic.texts else "no text"
     return f"it was sent {traffic.first_commands}, and {text}"
 
 

@@ -142,7 +142,7 @@ def _findings(pulses: _Pulses, has_lost_phase: bool) -> Iterator[Finding]:
         if (
             pulses.is_beside_a_pulse(address)
             and flow.operands(loss, "#data") == [0xFF]
-            and not bus.idle_e_write
+            and not (bus.idle_e_write or bus.e)
         ):
             message = "this byte is replaced by FFh before E falls, so the LCD never gets it"
             hint = "Wait for the LCD first. Then put the byte out, and SETB E and CLR E."

@@ -145,7 +145,8 @@ def _wires(run: Run) -> Iterator[Finding]:
         traffic.writes or display.transfers > 1 or run.watcher(Reads).found or run.watcher(Polls).found
     )
     other_ports = [port for port, seen in enumerate(traffic.seen_on_ports) if len(seen) > (write is not None)]
-    if tries and not has_pulsed:
+    lowers_e = (each for each in flow.instructions_of(machine.program) if _may_lower(each, wiring.e))
+    if tries and not has_pulsed and all(machine.has_run(each.address) for each in lowers_e):
         e = format_pins([wiring.e or 0])
         message = f"bytes are put on the LCD's bus, but E ({e}) is never pulsed, so it takes none of them"
         pulse = Hint(
@@ -154,6 +155,11 @@ def _wires(run: Run) -> Iterator[Finding]:
         yield E_NEVER_PULSED.at(write, message, pulse, 0)
     elif other_ports and not traffic.has_set_up and traffic.names_pin(wiring.e):
         yield _wrong_port(other_ports[0], format_pins(wiring.data), ran)
+
+
+def _may_lower(instruction: Instruction, pin: int | None) -> bool:
+    is_written = flow.destination(instruction) == ("bit", flow.bit_address(pin or 0))
+    return is_written and instruction.form.mnemonic != "SETB"
 
 
 def _wrong_port(port: int, data: str, ran: list[Instruction]) -> Finding:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from asm.isa import Instruction
 from sim51.checks.check import AT_THE_END, Check, Finding, FromFact
-from sim51.checks.watcher import Run, finder
+from sim51.checks.watcher import Run, finder, remembered
 from sim51.engine import Engine, flow
 from sim51.engine.liveness import fate_of
 from sim51.engine.paths import Paths
@@ -42,6 +42,27 @@ LOOP_NEVER_ENDS = Check(
     + DELAY:  DJNZ R2,DELAY
               SJMP $
     """,
+    leads_to={"lcd-text-hidden"},
+    shows_late=True,
+)
+COUNTED_DOWN = Check(
+    "register-counted-down",
+    "A routine counts in a register that its caller is using",
+    """R0 to R7 are shared by all routines. A delay that counts one down leaves 0 in it, in place of the
+    caller's pointer or value.""",
+    """
+              MOV R0,#30h
+              LCALL DELAY
+              MOV @R0,#5
+              SJMP $
+    - DELAY:  MOV R0,#9
+    -         DJNZ R0,$
+    + DELAY:  MOV R7,#9
+    +         DJNZ R7,$
+              RET
+    """,
+    leads_to={"lcd-text-hidden", "lcd-raw-number", "unwritten-memory"},
+    shows_late=True,
 )
 
 
@@ -98,6 +119,45 @@ def _shared_counter(run: Run) -> Iterator[Finding]:
             yield LOOP_NEVER_ENDS.at(test.address, message, hint, AT_THE_END).noting(
                 "overwritten here", loss.address
             )
+
+
+@finder
+def _counted_down(run: Run) -> list[Finding]:
+    machine = run.machine
+    if machine.program.is_compiled or not flow.has_one_bank(machine) or run.has(LOOP_NEVER_ENDS.code):
+        return []
+    return remembered(machine, COUNTED_DOWN.code, lambda: _used_after_counting(Paths(machine)))
+
+
+def _used_after_counting(paths: Paths) -> Iterator[Finding]:
+    machine = paths.machine
+    for count in (
+        each for each in paths.ran if str(each.form) == "DJNZ Rn,rel" and machine.has_run(each.next_address)
+    ):
+        register = count.values[0]
+        body = min(
+            (each for each in paths.routines.values() if count.address in each), key=len, default=set()
+        )
+        loads = [
+            each.address
+            for each in paths.ran
+            if each.form.operands[:1] == ("Rn",)
+            and each.form.mnemonic == "MOV"
+            and each.values[0] == register
+        ]
+        if not (body.intersection(loads) and set(loads) - body):
+            continue
+        fate = fate_of(paths, count.next_address, frozenset({register}))
+        by_name = (
+            each for each in (fate.uses if fate else ()) if register in flow.operands(each, "Rn", "@Ri")
+        )
+        use = next(by_name, None)  # by its address, it is more likely a number that has lost its #
+        if use and use.address not in body and machine.has_run(use.address) and use.form.mnemonic != "DJNZ":
+            message = (
+                f"this counts R{register} down to 0, but the code that called it still needs R{register}"
+            )
+            hint = f"Count in another register, or PUSH {register} and POP {register} in the routine."
+            yield COUNTED_DOWN.when_run(machine, count, message, hint).noting("it is used here", use.address)
 
 
 def _ends_a_count(test: Instruction, ran: list[Instruction]) -> bool:
