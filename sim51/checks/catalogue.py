@@ -26,6 +26,7 @@ MODULES = (
     "program.stack",
     "program.strays",
     "program.arithmetic",
+    "program.counters",
     "program.numbers",
     "program.texts",
     "program.values",
