@@ -66,6 +66,10 @@ class Workbench:
         return self._movement is not None
 
     @property
+    def frame(self) -> int:
+        return self._panels.frame
+
+    @property
     def _has_waited(self) -> bool:
         """A program that was left running for a while has had its chance, as at the end of `sim51 run`."""
         return self._debugger.stopwatch_seconds >= 0.5

@@ -134,6 +134,11 @@ test("C has frames with their locals", async (t) => {
     [{ number: "43" }, { sum: "42" }],
   );
   assert.equal(await client.value("marks[1] + number"), "65");
+  await client.value("frame 1", "repl");
+  assert.deepEqual(
+    [await client.value("print sum", "repl"), await client.value("number")],
+    ["sum = 42", "43"],
+  );
   await client.ask("setVariable", {
     variablesReference: await client.reference("Locals"),
     name: "number",
@@ -168,6 +173,19 @@ test("arrays and structs open, and F5 on a header runs the program that includes
   assert.equal(await client.value("rows[1]"), "{key = 4, times = {300, 6}}");
   assert.ok((await client.ask("evaluate", { expression: "*rows", context: "watch" })).variablesReference);
   await assert.rejects(client.value("rowz"), /no variable rowz here. Did you mean rows/);
+});
+
+test("an edit is told of, and turns that file's breakpoints off", async (t) => {
+  const client = await started(t);
+  const path = saved("a.asm", "NOP", "INC A", "SJMP $");
+  await client.begin(path, {}, [{ line: 2 }]);
+  writeFileSync(path, "; new\nNOP\nINC A\nSJMP $");
+  const { breakpoints } = await client.ask("setBreakpoints", {
+    source: { path },
+    breakpoints: [{ line: 3 }],
+  });
+  assert.equal(breakpoints[0].verified, false);
+  assert.match(client.output.console, /a.asm has been edited/);
 });
 
 test("a hex file is shown as its instructions", async (t) => {

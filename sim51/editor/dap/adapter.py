@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 from asm import InputError
 from asm.diagnostics import printable
@@ -14,7 +15,7 @@ from sim51.debug.listing import DISASSEMBLY
 from sim51.debug.workbench import Workbench
 from sim51.editor.dap import memory, variables
 from sim51.editor.dap.breakpoints import Breakpoints
-from sim51.editor.dap.launching import Places, launched
+from sim51.editor.dap.launching import STALE, Places, edited_files, launched
 from sim51.editor.dap.wire import END, Message, Wire
 from sim51.formats.notation import BadValue
 
@@ -55,6 +56,7 @@ class Adapter:
         self._wire, self._places = wire, Places({})
         self._breakpoints = Breakpoints(self._places)
         self._variables = variables.Variables()
+        self._typed_frames: dict[int, int] = {}  # what `frame` has chosen, while the editor shows this one
         self._workbench: Workbench | None = None
         self._is_configured = self._stops_on_entry = self._has_started = self._is_moving = False
         self._serial_sent, self._warned_at = 0, time.monotonic()
@@ -156,7 +158,7 @@ class Adapter:
         self._tell_of_warnings(view := self._bench.view())
         if self._owes_a_reply and view["message"]:
             self._wire.event("output", category="console", output=printable(view["message"]) + "\n")
-        self._owes_a_reply = False
+        self._owes_a_reply, self._typed_frames = False, {}
         reason = _REASONS.get(view["stop"], view["stop"])
         words = {"description": view["message"], "text": view["message"]} if view["message"] else {}
         self._wire.event("stopped", reason=reason, threadId=_THREAD, allThreadsStopped=True, **words)
@@ -179,9 +181,18 @@ class Adapter:
         self._is_configured = True
 
     def _set_breakpoints(self, command: str, given: Message) -> Message:
+        self._tell_of_edits()
         return self._breakpoints.replace(command, given, self._workbench)
 
+    def _tell_of_edits(self) -> None:
+        for file in set(edited_files(self._workbench) if self._workbench else ()) - self._warned:
+            self._warned.add(file)
+            self._wire.event(
+                "output", category="console", output=printable(STALE.format(Path(file).name)) + "\n"
+            )
+
     def _move(self, command: str, given: Message) -> Message:
+        self._tell_of_edits()
         is_one_instruction = given.get("granularity") == "instruction" and self._bench.machine.program.is_c
         if is_one_instruction and command in ("step", "step_over"):
             self._bench.ask("for 0.001us")
@@ -222,16 +233,19 @@ class Adapter:
     def _evaluate(self, given: Message) -> Message:
         """The console takes the debugger's commands too. Elsewhere nothing may change."""
         bench, text = self._bench, given["expression"]
-        variables.choose_frame(bench, given.get("frameId", 0))
+        shown, is_typed = int(given.get("frameId", 0)), given.get("context") == "repl"
+        frame = self._typed_frames.get(shown, shown) if is_typed else shown
+        variables.choose_frame(bench, frame)
         symbol = bench.machine.program.symbols.get(text.upper())
         is_constant = symbol and symbol.kind in ("code", "number")
         if given.get("context") == "hover" and (is_constant or text[:1].isdigit()):
             raise BadValue("a number is not a place")
-        if given.get("context") != "repl" or not is_command(text):
-            parts = self._variables.parts_of(bench, given.get("frameId", 0), text.strip())
+        if not (is_typed and is_command(text)):
+            parts = self._variables.parts_of(bench, frame, text.strip())
             return {"result": variables.value_of(bench, text), "variablesReference": parts}
         moves = bench.view(is_hurried=True)["moves"]
         reply = bench.ask(text)
+        self._typed_frames = {shown: bench.frame}
         if not self._is_moving and (bench.is_running or bench.view(is_hurried=True)["moves"] != moves):
             self._is_moving = self._owes_a_reply = True
             self._afterwards.append(partial(self._wire.event, "continued", threadId=_THREAD))

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from asm import InputError
 from asm.text import read_text
 from sim51.debug.listing import DISASSEMBLY
 from sim51.debug.workbench import Workbench
@@ -14,6 +16,7 @@ from sim51.engine.setups import OPTIONS, Setup, files_of, options_in_comment
 from sim51.formats.notation import BadValue, listed
 from sim51.machine import Machine
 
+STALE = "{} has been edited, but the old program is still running. Restart, to run and stop in the new one."
 _DISASSEMBLY_REFERENCE = 1
 _SPELLINGS = {"parts": "part", "serialIn": "serial-in", "serial_in": "serial-in"}
 
@@ -49,6 +52,17 @@ def _main_for(path: Path) -> Path:
     return main
 
 
+def edited_files(bench: Workbench) -> list[str]:
+    """Since the program was built. The editor's lines are then no longer the program's."""
+
+    def is_edited(file: str, text: str) -> bool:
+        with suppress(InputError):
+            return read_text(Path(file)).text != text
+        return False
+
+    return [file for file, text in bench.machine.program.sources.items() if is_edited(file, text)]
+
+
 class Places:
     def __init__(self, arguments: Message) -> None:
         """They are those of `initialize`."""
@@ -70,6 +84,8 @@ class Places:
         files = [each for each in bench.machine.program.sources if _is_same(each, source.get("path", ""))]
         if not (files or source.get("sourceReference")):
             raise BadValue("this file is not part of the program")
+        if files and files[0] in edited_files(bench):
+            raise BadValue(STALE.format(Path(files[0]).name))
         address = bench.address_at(files[0] if files else DISASSEMBLY, max(line - self.first_line, 0))
         if address is None:
             raise BadValue("there is no instruction on or after this line")
