@@ -139,8 +139,14 @@ def has_main(text: str) -> bool:
     return bool(re.search(r"\bmain\s*\(", text))
 
 
+def _needs_a_module(header: str) -> bool:
+    functions = re.findall(r"(?m)^\w[\w \t]*[ \t*]+(\w+)\s*\([^;{}]*\)\s*([;{])", header)
+    defined = {name for name, end in functions if end == "{"}
+    return not re.search(r"\)\s*\{", header) or any(name not in defined for name, _ in functions)
+
+
 def _with_c_modules(main: Path, read: Callable[[Path], Decoded]) -> list[Path]:
-    """For each included "x.h" that holds no function, x.c, unless that is included too or has a main."""
+    """For each included "x.h" that leaves its functions to it, x.c, unless that is included or has a main."""
     beside = {path.name.lower(): path for path in sources_in(main.parent, C_SUFFIXES)}
 
     def text(name: str) -> str:
@@ -151,7 +157,7 @@ def _with_c_modules(main: Path, read: Callable[[Path], Decoded]) -> list[Path]:
     found = [main.name.lower()]
     for name in found:
         included = quoted_includes(text(name).lower())
-        for header in (each for each in included if not re.search(r"\)\s*\{", text(each))):
+        for header in (each for each in included if _needs_a_module(text(each))):
             module = header.removesuffix(".h") + ".c"
             if module in beside and module not in (*found, *included) and not has_main(text(module)):
                 found.append(module)

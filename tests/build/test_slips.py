@@ -3,7 +3,8 @@
 import pytest
 
 from asm import InputError
-from sim51 import load_program
+from sim51 import Machine, load_program
+from sim51.build.loading import with_libraries
 from tests.build.support import ran, warnings, written
 from tests.support import PROGRAMS, needs
 
@@ -142,6 +143,9 @@ void main(void)
         ("MOST 4", "MOST 4;", "main.c:3", "#define of MOST has a ;"),
         ("MOST 4", "MOST = 4", "main.c:3", "#define of MOST has a ="),
         ("char last, list", "char data, last, list", "main.c:3", "data is a keyword"),
+        ("extern char last;", "void wait(uchar time);", "show.h:3", "uchar is not a type"),
+        ("value)\n{", "value);\n{", "main.c:4", "cuts the function off"),
+        ("extern char last;", "sfr P1 = 0x90; sbit LED = p1^0;", "show.h:3", "Did you mean P1?"),
         ("show(1);", "show(1)", "main.c:14", "Is a ; or a bracket missing"),
     ],
 )
@@ -150,3 +154,32 @@ def test_missing_punctuation_is_placed(old, new, place, words, tmp_path):
         load_program(written(tmp_path, {name: text.replace(old, new) for name, text in WHOLE.items()}))
     first = caught.value.diagnostics[0]
     assert (str(first.place).endswith(place), words in str(first)) == (True, True)
+
+
+TWO_MODULES = {
+    "main.c": '#include "put.h"\nvoid main(void) { put_text(); twice(); while (1); }',
+    "put.c": '#include "put.h"\nchar count;\nvoid put_text(void)\n{ twice(); }',
+    "put.h": "extern char count;\nvoid put_text(void);\nstatic void twice(void) { count += 2; }",
+}
+
+
+def test_two_modules_may_share_a_headers_static_function(tmp_path):
+    main, put = written(tmp_path, TWO_MODULES)
+    machine = Machine(load_program([main, put, tmp_path / "put.h"]))
+    machine.run()
+    assert (machine.read("count"), with_libraries(main)) == (4, [main, put])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "place", "words"),
+    [
+        ("static void", "void", "put.h:3", "includes this header"),
+        ("put_text(void)\n", "put_txt(void)\n", "main.c:2", "put.c:3 defines put_txt"),
+        ("void main", "char count = 1; void main", "main.c:2", "write `extern`"),
+    ],
+)
+def test_what_the_linker_refuses_is_explained(old, new, place, words, tmp_path):
+    with pytest.raises(InputError) as caught:
+        load_program(written(tmp_path, {name: text.replace(old, new) for name, text in TWO_MODULES.items()}))
+    [error] = caught.value.diagnostics
+    assert (str(error.place).endswith(place), words in error.hint) == (True, True)

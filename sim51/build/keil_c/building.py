@@ -18,7 +18,7 @@ from sim51.build.keil_c.assembly import Assembly
 from sim51.build.keil_c.calls import signature
 from sim51.build.keil_c.declarations import Declarations
 from sim51.build.keil_c.differences import BYTE_ORDER
-from sim51.build.keil_c.gathering import RUNTIME, Gathered
+from sim51.build.keil_c.gathering import RUNTIME, Gathered, with_own_file_names
 from sim51.build.keil_c.handlers import Handlers
 from sim51.build.keil_c.leniency import match_letter_case
 from sim51.build.keil_c.linking import Linker, Modules
@@ -64,7 +64,7 @@ def compile_c(
     others = [SourceFile(str(path), *read_text(path)) for path in in_assembly]
     with tempfile.TemporaryDirectory(prefix="sim51-") as folder:
         gathered = Gathered(Path(folder), include_dirs, allowed_dirs)
-        names = [gathered.add(path) for path in in_c]
+        names = _sources_among(gathered, in_c)
         lines = [f"#define {name} {value}\n" for name, value in {"__C51__": 900, **(defines or {})}.items()]
         units: list[Unit] = []
         with _explaining(gathered, units):
@@ -87,6 +87,14 @@ def compile_c(
     return replace(
         program, diagnostics=[*warnings, *program.diagnostics, note], local_names=build.local_names()
     )
+
+
+def _sources_among(gathered: Gathered, paths: Sequence[Path]) -> list[str]:
+    """Their scratch names. A header that is given beside a file that includes it is not compiled again."""
+    sources = [gathered.add(path) for path in paths if path.suffix.lower() != ".h"]
+    included = set(gathered.files)
+    headers = (gathered.add(path) for path in paths if path.suffix.lower() == ".h")
+    return [*sources, *(name for name in headers if name not in included)]
 
 
 @contextmanager
@@ -196,6 +204,7 @@ class _Build:
         texts = {}
         for number, (unit, known) in enumerate(self._units.items()):
             text = translate(unit, known, self.handlers, is_keil=self._is_keil, keeps_locals=keeps_locals)
+            text = with_own_file_names(text, number)
             texts[f"module{number}"] = re.sub(
                 r"__sim51_block (\d+)", lambda match: assembly.block(int(match[1])) if assembly else "", text
             )

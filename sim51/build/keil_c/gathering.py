@@ -29,6 +29,11 @@ _PIECE = re.compile(
 )
 
 
+def with_own_file_names(text: str, module: int) -> str:
+    """SDCC makes a global name of each line, which would clash where two modules have one header's code."""
+    return re.sub(r'(?m)^(#(?:line)? *\d+ "file\d+)(?=\.c")', rf"\1_{module}", text)
+
+
 class Gathered:
     """Scratch names are plain, so no user's text reaches a command line or the assembler."""
 
@@ -46,7 +51,7 @@ class Gathered:
         self._names: dict[Path, str] = {}
 
     def place(self, scratch_name: str, line: int) -> Place | None:
-        file = self.files.get(PureWindowsPath(scratch_name).name)
+        file = self.files.get(re.sub(r"_\d+(?=\.c$)", "", PureWindowsPath(scratch_name).name))
         lines = self.texts[file].split("\n") if file else []
         return Place(file, line, lines[line - 1]) if file and 0 < line <= len(lines) else None
 

@@ -17,7 +17,9 @@ Fault = tuple[Token, str, str]  # with its message and hint
 
 def missing_punctuation(gathered: Gathered, units: Sequence[Unit]) -> Diagnostic | None:
     """Only for a program that has failed to compile."""
-    faults = (each for unit in units for each in chain(_braces(gathered, unit), _semicolons(unit)))
+    faults = (
+        each for unit in units for each in chain(_braces(gathered, unit), _spare(unit), _semicolons(unit))
+    )
     for token, message, hint in faults:
         if place := gathered.place(token.file, token.line):
             return Diagnostic("c-error", "error", message, hint, place)
@@ -50,6 +52,12 @@ def _braces(gathered: Gathered, unit: Unit) -> Iterator[Fault]:
             if outdent * surplus > 0:
                 yield (partner, *unclosed) if surplus > 0 else (token, *unopened)
     yield from ((token, *unclosed) for token in reversed(opened))
+
+
+def _spare(unit: Unit) -> Iterator[Fault]:
+    for end in (each.parameters.stop for each in unit.functions):
+        if unit.words[end : end + 2] == [";", "{"]:
+            yield unit.code[end], "this ; cuts the function off from its body", "Remove it."
 
 
 def _semicolons(unit: Unit) -> Iterator[Fault]:

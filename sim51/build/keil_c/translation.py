@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
+from asm.diagnostics import did_you_mean
 from sim51.build.keil_c import leniency
 from sim51.build.keil_c.declarations import Declarations
 from sim51.build.keil_c.delays import keep_delay_loops
@@ -84,9 +85,8 @@ def _special_registers(unit: Unit) -> dict[str, str]:
             byte = f"(sizeof {match[1]} - {1 + bit // 8})"
             bit_fields[name] = f"(((volatile __data struct __sim51_bits *)&{match[1]})[{byte}].b{bit % 8})"
         elif base is None:
-            raise Untranslatable(
-                unit.code[index], f"'{match[1]}' is not an sfr. Is #include <at89c5131.h> missing?"
-            )
+            hint = did_you_mean(match[1], addresses, "Is #include <at89c5131.h> missing before it?")
+            raise Untranslatable(unit.code[index], f"'{match[1]}' is not an sfr. {hint}")
         elif (name, base + bit) not in seen and not (is_weak and name in own):
             seen.add((name, base + bit))
             text = f"__{kind} __at({(base + 1) << 8 | base if kind == 'sfr16' else base + bit}) {name};"
