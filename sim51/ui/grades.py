@@ -65,7 +65,7 @@ def grade_class(
     with closing(Roll(lab, out, is_fresh=fresh)) as roll:
         try:
             book = _gradebook(roll, gradebook, column, out_of)
-            roll.take_in(paths, one_each=one_each)
+            roll.take_in(paths, book, one_each=one_each)
             is_complete = _mark(errors, roll)
             if book and not gradebook:
                 source = f"{book.sheet.name} as it was when last given"

@@ -96,6 +96,22 @@ def test_work_by_hand_from_one_of_two_namesakes(regrade):
     assert marks() == {"S 1": "4", "S 2": "0", "S 2 (3)": "4"}
 
 
+def test_a_latecomer_whose_namesake_is_in_the_class(regrade):
+    lay_out({"sheet.csv": SHEET.replace("S 3", "S 2"), "mail/S 2/a.asm": GOOD, "mail/S 2 (3)/a.asm": GOOD})
+    assert "'S 2 (2)' or 'S 2 (3)'" in regrade("mail/S 2", "--gradebook", "sheet.csv").err
+    regrade("mail/S 2 (3)", "--gradebook", "sheet.csv")
+    assert gradebook() == ["100.00", "0.00", "100.00"]
+
+
+def test_a_teachers_comments_stay_on_either_side_of_old_feedback(regrade):
+    cell = "Good.<p>Marked by sim51</p><pre>stale</pre><p>See me</p>"
+    header = "Identifier,Full name,Grade,Maximum Grade,Feedback comments"
+    lay_out({"sheet.csv": f"{header}\nParticipant 1,S 1,,4.00,{cell}"})
+    regrade("--gradebook", "sheet.csv")
+    comment = rows_of("out/gradebook.csv")[0]["Feedback comments"]
+    assert (comment.startswith("Good.<p>See me</p><p>Marked by sim51"), "stale" in comment) == (True, False)
+
+
 def test_those_who_handed_in_nothing_are_named(regrade):
     assert "1 row with no submission (S 3)" in regrade().err
 

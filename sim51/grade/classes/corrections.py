@@ -156,6 +156,7 @@ class _Row:
             return found.pop()
         who = " with the id ".join(filter(None, (self._text("name") or "someone", lms_id)))
         message = f"{'several submissions are' if found else 'no submission is'} from {who}"
-        hint = did_you_mean(name, names, "Give the name and id as in marks.csv.")
+        hint = "Give the name and id as in marks.csv, where work that was given by hand has no id."
+        hint = hint if by_name else did_you_mean(name, names, hint)
         absent = " For one who handed in nothing, put the mark in the sheet that you give to --gradebook."
-        raise self._sheet.error(message, hint + absent * (not found), self._index)
+        raise self._sheet.error(message, hint + absent * (not (found or by_name)), self._index)

@@ -126,6 +126,12 @@ class Gradebook:
         cells = (self.sheet.cell(row, n).strip() for n in range(self.column) if n != self._id_column)
         return next((each for each in cells if re.search(r"[^\W\d]", each)), self.id_of(row))
 
+    def ids_named(self, name: str) -> list[str]:
+        """Of the people, not the teams, who have this name."""
+        rows = {row for n in range(self.column) for row in self._rows_by_cell.get((n, _squashed(name)), ())}
+        ids = (self.id_of(row) for row in sorted(rows))
+        return [each for each in ids if each and self._is_named_in_own_row(Student(name, each))]
+
     def has_id(self, lms_id: str) -> bool:
         return lms_id in self._rows_by_id
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 
 from asm.diagnostics import input_error
 from sim51.formats.notation import listed
-from sim51.grade.classes.ledger import Ledger
+from sim51.grade.classes.gradebook import Gradebook
+from sim51.grade.classes.ledger import Ledger, Line
 from sim51.grade.intake.lms import Student
 from sim51.grade.intake.submissions import Bundle
 
@@ -26,29 +28,35 @@ def follow_changed_names(ledger: Ledger, students: list[Student]) -> Iterator[st
         yield f"With the same id: {listed(changes)}"
 
 
-def with_namesakes_joined(ledger: Ledger, bundles: list[Bundle]) -> Iterator[Bundle]:
+def with_namesakes_joined(ledger: Ledger, bundles: list[Bundle], book: Gradebook | None) -> Iterator[Bundle]:
     """Work that is given by hand has no id. It is that of the student of its name in the LMS."""
     lines = ledger.lines()
     new = Counter(each.student.name.casefold() for each in bundles)
     for bundle in bundles:
-        name = bundle.student.name.casefold()
-        alike = [
-            each
-            for each in lines
-            if name in (each.student.name.casefold(), _with_id(each.student).casefold())
-        ]
-        in_lms = [each.student for each in alike if each.student.lms]
+        name = bundle.student.name
+        alike = [each for each in lines if each.student.name.casefold() == name.casefold()]
+        is_only = new[name.casefold()] == len(alike) == 1
         if bundle.student.lms:
-            if new[name] == len(alike) == 1 and not in_lms:
+            if is_only and not (alike[0].student.lms or alike[0].student.lms_id):
                 ledger.rename(alike[0].number, bundle.student)
-        elif len(in_lms) > 1:
-            names = " or ".join(repr(_with_id(each)) for each in in_lms)
-            message = f"{len(in_lms)} students are called {bundle.student.name}"
-            raise input_error("ambiguous-student", message, f"Rename the file or folder to {names}.")
-        elif in_lms and new[name] == len(alike) == 1:
-            bundle = bundle._replace(student=in_lms[0])
+        elif named := _by_name_and_id(name, lines, book):
+            bundle = bundle._replace(student=named)
+        elif known := [each.student for each in alike if each.student.lms or each.student.lms_id]:
+            ids = dict.fromkeys([*(each.lms_id for each in known), *(book.ids_named(name) if book else ())])
+            if len(ids) > 1:
+                names = " or ".join(repr(f"{name} ({each})") for each in ids)
+                message = f"{len(ids)} students are called {name}"
+                raise input_error("ambiguous-student", message, f"Rename the file or folder to {names}.")
+            bundle = bundle._replace(student=known[0]) if is_only else bundle
         yield bundle
 
 
-def _with_id(student: Student) -> str:
-    return f"{student.name} ({student.lms_id})"
+def _by_name_and_id(text: str, lines: list[Line], book: Gradebook | None) -> Student | None:
+    """`Name (4708)`, if the class or the gradebook has such a student."""
+    match = re.fullmatch(r"(.+) \((\w+)\)", text)
+    if match is None:
+        return None
+    name, lms_id = match.groups()
+    in_class = (each.student for each in lines if each.student.name.casefold() == name.casefold())
+    in_book = Student(name, lms_id) if book and lms_id in book.ids_named(name) else None
+    return next((each for each in in_class if each.lms_id == lms_id), in_book)

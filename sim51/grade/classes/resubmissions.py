@@ -16,24 +16,20 @@ class Resubmissions:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger, self._lines = ledger, {line.number: line for line in ledger.lines()}
         self._replaced: dict[str, list[str]] = ledger.get("replaced") or {}  # digests, by number
-        self._renewed: list[str] = []
-        self._outdated: list[str] = []
+        self._renewed: dict[int, str] = {}  # by number, with what they now lack
+        self._outdated: list[int] = []
 
     def add(self, submission: Submission, *, is_alone: bool) -> int:
         """Returns its number. An old download that is given again does not undo a resubmission."""
-        number, files, name = (
-            self._ledger.number_of(submission.student),
-            digest_of(submission),
-            submission.student.name,
-        )
+        number, files = self._ledger.number_of(submission.student), digest_of(submission)
         earlier = self._lines[number].files_digest if number in self._lines else None
         if earlier and earlier != files:
             if files in self._replaced.get(str(number), ()) and not is_alone:
-                self._outdated.append(name)
+                self._outdated.append(number)
                 return number
             self._replaced.setdefault(str(number), []).append(earlier)
             self._ledger.put("replaced", self._replaced)
-            self._renewed.append(name + self._lacking(number, submission))
+            self._renewed[number] = self._lacking(number, submission)
         self._ledger.store(number, submission)
         return number
 
@@ -44,12 +40,12 @@ class Resubmissions:
         gone = [name for name in old if name not in new]
         return f" (now without {listed(gone)})" * bool(gone)
 
-    def remarks(self) -> Iterator[str]:
-        if self._renewed:
-            yield f"New files take the place of earlier ones from: {', '.join(self._renewed)}"
-        if self._outdated:
+    def remarks(self, names: Mapping[int, str]) -> Iterator[str]:
+        if renewed := ", ".join(names[number] + lack for number, lack in self._renewed.items()):
+            yield f"New files take the place of earlier ones from: {renewed}"
+        if outdated := ", ".join(names[number] for number in self._outdated):
             yield (
-                f"Later files stay in place of those just given, from: {', '.join(self._outdated)}."
+                f"Later files stay in place of those just given, from: {outdated}."
                 " To go back to a student's old files, give them alone."
             )
 

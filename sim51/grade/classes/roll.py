@@ -13,6 +13,7 @@ from asm.text import decode
 from sim51.formats.notation import listed
 from sim51.grade.classes import folder
 from sim51.grade.classes.corrections import Correction, read_corrections
+from sim51.grade.classes.gradebook import Gradebook
 from sim51.grade.classes.identities import follow_changed_names, with_namesakes_joined
 from sim51.grade.classes.ledger import Ledger, Line, digest
 from sim51.grade.classes.resubmissions import Resubmissions, corrected_before_new_files
@@ -73,14 +74,14 @@ class Roll:
         ledger.put("lab", identity)
         return ledger
 
-    def take_in(self, paths: Sequence[Path], *, one_each: bool) -> None:
+    def take_in(self, paths: Sequence[Path], book: Gradebook | None, *, one_each: bool) -> None:
         """Nothing is kept unless the corrections can be read too."""
         own = [self.out, *(self.out / name for name in folder.EVERYTHING)] if self.out else []
         with ExitStack() as open_zips:
             download = Download(paths, open_zips, self.lab, own, is_one=one_each)
             self.remarks += follow_changed_names(self.ledger, [each.student for each in download.bundles])
             self.remarks += download.remarks
-            bundles = list(with_namesakes_joined(self.ledger, download.bundles))
+            bundles = list(with_namesakes_joined(self.ledger, download.bundles, book))
             history = Resubmissions(self.ledger)
             self._given = dict.fromkeys(
                 history.add(each.read(), is_alone=len(bundles) == 1) for each in bundles
@@ -94,7 +95,9 @@ class Roll:
             self.corrections = read_corrections(sheet, self.lab, students, self.names)
         stale = corrected_before_new_files(self.lab, self.ledger, self.lines, self.corrections)
         self.ledger.commit()
-        self.remarks += history.remarks()
+        self.remarks += history.remarks(
+            {line.number: name for line, name in zip(self.lines, self.names, strict=True)}
+        )
         if names := listed([self.names[index] for index in stale]):
             self.remarks.append(
                 f"Corrections that were made before new files came still apply to: {names}."

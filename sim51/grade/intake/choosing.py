@@ -116,7 +116,8 @@ class Contents:
         if len({self._content(name) for name in names}) != 1:
             if unread := [name for name in self._unread if matches(name, pattern)]:
                 raise NoProgram(
-                    f"The chosen file, {unread[0]}, was not read. Name it .asm, and give it by hand."
+                    f"The chosen file, {unread[0]}, was not read. Name it .asm, and give all of"
+                    " this student's files again, in a folder with their name."
                 )
             choices = listed(
                 names or [*self.sources, *self._ending(*HEX_SUFFIXES)] or [*self._files, *self._unread]

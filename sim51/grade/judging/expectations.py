@@ -137,7 +137,9 @@ def _parts(reports: Mapping[str, Any], wanted: Mapping[str, Any]) -> Iterator[st
         for key, value in expected.items():
             actual = by_upper.get(name.upper(), {}).get(key)
             if not _holds(value, actual):
-                yield f"{name} {key}: expected {json.dumps(value, default=str)}, actual {json.dumps(actual)}"
+                is_range = isinstance(value, dict) and value and value.keys() <= {"min", "max"}
+                text = spelt(value) if is_range else json.dumps(value, default=str)
+                yield f"{name} {key}: expected {text}, actual {json.dumps(actual)}"
 
 
 def _holds(wanted: Any, actual: Any) -> bool:

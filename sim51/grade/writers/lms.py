@@ -18,7 +18,10 @@ from sim51.grade.intake.archives import safe_name
 from sim51.grade.intake.lms import MOODLE
 from sim51.grade.results import SubmissionResult, feedback_text
 
-_OUR_COMMENT = "Marked by sim51"  # what stands before this in the cell is the teacher's, and stays
+_OUR_COMMENT = "Marked by sim51"
+_OUR_BLOCK = re.compile(
+    f"(?:<p>)?{_OUR_COMMENT}.*?(?:</pre>|$)", re.S
+)  # the rest of the cell is the teacher's
 _MAX_COMMENT_CHARACTERS = 6000
 
 
@@ -90,7 +93,7 @@ class Filling:
             self._remark("Entered in the gradebook in place of an earlier mark", result.name)
         if book.comments_column is None:
             return {book.column: mark}
-        kept = re.split(f"(?:<p>)?{_OUR_COMMENT}", book.sheet.cell(row, book.comments_column))[0]
+        kept = _OUR_BLOCK.sub("", book.sheet.cell(row, book.comments_column))
         return {book.column: mark, book.comments_column: kept + self._comment(result)}
 
     def _comment(self, result: SubmissionResult) -> str:

@@ -40,7 +40,7 @@ class Summary:
         names_by_advice = {
             'These store their own values over the inputs, and would gain from own_inputs = "skip" in the lab'
             " file": self.gains,
-            "These were still running when a test's `for` ended, and had its expected result later. Their"
-            " marks stand, unless you change `for` or correct them": self.cut_short,
+            "These were still running when a test's time ended, and had its expected result later. Their"
+            " marks stand, unless you give the test longer or correct them": self.cut_short,
         }
         return [f"{advice}: {', '.join(names)}" for advice, names in names_by_advice.items() if names]
