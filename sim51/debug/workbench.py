@@ -271,7 +271,7 @@ class Workbench:
         self._panels.frame, self._stop_reason = 0, stop.reason
         self._say(stop.message, is_error=stop.reason == "fault")
         has_waited = stop.reason in ("paused", "time") and self._has_waited
-        if stop.reason not in ("step", "lcd"):
+        if stop.reason not in ("step", "lcd", "breakpoint", "watchpoint"):
             self._verdict: list[View] = []
         self._is_check_due, self._is_over = True, has_waited or stop.reason in ("halted", "fault", "returned")
 

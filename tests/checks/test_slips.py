@@ -209,3 +209,14 @@ def test_text_that_is_cleared_at_once():
 def test_a_label_alone_on_the_line_after_end():
     with pytest.raises(InputError, match="It comes after END"):
         assemble("LCALL WORK | END | WORK: | RET")
+
+
+@pytest.mark.parametrize("routine", ["CHARACTER:  SETB RS", "COMMAND:    CLR RS"])
+def test_a_reversed_move_in_one_routine_is_not_blamed_on_the_wait(routine):
+    own = f"{routine} | CLR RW | MOV A,LCD_DATA | SETB EN | CLR EN | SJMP WAIT_LCD"
+    first = slipped(routine, own).diagnostics()[0]
+    assert (first.code, first.hint) == ("lcd-no-data", "MOV copies from right to left: MOV P2,A.")
+
+
+def test_two_characters_in_one_byte():
+    assert "one character" in assemble("MOV A,#'OK'").diagnostics[0].hint

@@ -49,8 +49,7 @@ NO_DATA = Check(
               DJNZ R2,SEND
               SJMP $
     """,
-    leads_to=SCRAMBLED
-    | {"lcd-wait-changes-a", "lcd-bad-poll", "value-never-used", "lcd-same-byte", "lcd-write-while-busy"},
+    leads_to=SCRAMBLED | {"lcd-bad-poll", "value-never-used", "lcd-same-byte", "lcd-write-while-busy"},
     shows_late=True,
 )
 _CLEAR = 0x01

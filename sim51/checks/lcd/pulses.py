@@ -115,6 +115,12 @@ class _Pulses:
             ):
                 yield address, level
 
+    def is_before_a_pulse(self, address: int) -> bool:
+        """In its own routine."""
+        machine = self.paths.machine
+        following = map(machine.instruction, flow.reachable(machine.cpu.code, address))
+        return any(_pins_written(each) == self.e for each in following)
+
     def is_beside_a_pulse(self, address: int) -> bool:
         """Or else it may be meant for something that shares the port."""
         near = (each for each in self.paths.ran if abs(each.address - address) <= 24)
@@ -143,6 +149,7 @@ def _findings(pulses: _Pulses, has_lost_phase: bool) -> Iterator[Finding]:
             pulses.is_beside_a_pulse(address)
             and flow.operands(loss, "#data") == [0xFF]
             and not (bus.idle_e_write or bus.e)
+            and pulses.is_before_a_pulse(address)
         ):
             message = "this byte is replaced by FFh before E falls, so the LCD never gets it"
             hint = "Wait for the LCD first. Then put the byte out, and SETB E and CLR E."

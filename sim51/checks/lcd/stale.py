@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from asm.isa import Instruction
 from lcd_periph import Transfer
 from sim51.checks.check import Check, Finding
 from sim51.checks.effects import SCRAMBLED
+from sim51.checks.lcd.nothing_shown import NO_DATA
 from sim51.checks.lcd.traffic import LcdWatcher, just_before
 from sim51.checks.program.values import OVERWRITTEN, UNUSED
 from sim51.checks.watcher import Run, finder
 from sim51.cpu.cells import ACC, PORTS
-from sim51.engine import flow
+from sim51.engine import Engine, flow
 from sim51.formats.notation import format_pins
 
 STALE_BYTE = Check(
@@ -117,17 +119,29 @@ class StaleText(LcdWatcher):
 
 
 @finder
-def _wait_changes_a(run: Run) -> Iterator[Finding]:
+def _read_over(run: Run) -> Iterator[Finding]:
+    """A byte in A that is lost to a read of the data port: in a wait, or where a write was meant."""
     machine = run.machine
-    data = machine.display.wiring.data if machine.display else ()
+    data = machine.display.wiring.data if machine.display and not run.has(NO_DATA.code) else ()
     for unused in (each for each in run.found if data and each.code == UNUSED.code):
         load, loss = machine.instruction(unused.address or 0), dict(unused.notes).get(OVERWRITTEN)
-        if not (isinstance(loss, int) and flow.is_call(machine.instruction(load.next_address))):
+        if not (isinstance(loss, int) and flow.reads_pin(read := machine.instruction(loss), data[-1])):
             continue
-        if str(load.form) == "MOV A,#data" and flow.reads_pin(machine.instruction(loss), data[-1]):
+        if _is_tested(machine, read):
+            if str(load.form) != "MOV A,#data" or not flow.is_call(machine.instruction(load.next_address)):
+                continue
             message = "this reads the LCD into A, over the byte that was to be sent"
             hint = "Put PUSH ACC before the wait and POP ACC after it. Or wait after each byte, not before."
-            yield WAIT_CHANGES_A.at(loss, message, hint, 0).noting(
-                "that byte was put in A here", load.address
-            )
-            return
+            finding = WAIT_CHANGES_A.at(loss, message, hint, 0)
+        else:
+            message = "this reads the port into A, so the byte in A is never put on the data pins"
+            finding = NO_DATA.at(loss, message, f"MOV copies from right to left: MOV P{data[0] // 8},A.", 0)
+        yield finding.noting("that byte was put in A here", load.address)
+        return
+
+
+def _is_tested(machine: Engine, read: Instruction) -> bool:
+    """Whether a test follows it, with no jump between, as in a wait."""
+    while (ways := flow.successors(read)) == [read.next_address] and machine.has_run(read.next_address):
+        read = machine.instruction(read.next_address)
+    return len(ways) > 1 and read.form.mnemonic != "DJNZ"

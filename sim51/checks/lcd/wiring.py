@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from asm import Place
 from asm.isa import Instruction
 from asm.names import bit_name
 from sim51.board.display import PinDisplay
@@ -20,7 +21,7 @@ from sim51.cpu.cells import (
 )
 from sim51.detect.boards import driven
 from sim51.detect.names import named_pin
-from sim51.engine import flow
+from sim51.engine import Engine, flow
 from sim51.formats.notation import format_pins, mask_of, pins_in
 
 OTHER_WIRING = Check(
@@ -194,8 +195,17 @@ def _other_wiring(run: Run) -> Iterator[Finding]:
         writes = (each.address for target in targets for each in ran if flow.destination(each) == target)
         message = f"the program drives an LCD on other pins: on this board, {listed(own, wired)}"
         hint = f"Change the program's pins. If its own board is different, that is {options_for(found.board)}"
-        yield OTHER_WIRING.at(next(writes, None), message, hint, -1)
+        write = next(writes, None)
+        yield OTHER_WIRING.at(write, message, hint, -1).noting("it is named here", _name_of(machine, write))
         return
+
+
+def _name_of(machine: Engine, write: int | None) -> Place | None:
+    """Where the pin or the port that an instruction writes is given its name."""
+    if write is None:
+        return None
+    instruction = machine.instruction(write)
+    return flow.own_name(machine.program, instruction, instruction.values[0])
 
 
 @finder

@@ -106,7 +106,8 @@ class MemoryUse(Watcher):
         else:
             self.inputs[byte] = replace(self._now(UNWRITTEN, origin.address, "", hint), facts=(fact,))
             return
-        message = f"{'address ' * name.isdecimal()}{name} is used, but nothing has been written there"
+        is_unclear = name.isdecimal() or name.startswith("'")
+        message = f"{'address ' * is_unclear}{name} is used, but nothing has been written there"
         self._add_for(fact, UNWRITTEN, message, hint, origin.address)
 
     def _as_written(self, instruction: Instruction, byte: int) -> str:
