@@ -95,7 +95,7 @@ class Evaluator:
                 f"{number} ({hex_literal(number)}) does not fit in a byte, and is cut to {number & 0xFF}"
             )
             hint = "A byte holds 0 to 255. For one half of a 16-bit value, write LOW(x) or HIGH(x)."
-            if self.line.text[slice(*span)].lstrip("#").startswith(("'", '"')):
+            if re.search(r"""#\s*('..'|"..")""", self.line.code):
                 hint = "A byte holds one character. Load and send them one at a time."
             self.warn(Problem("value-cut", message, hint, span))
         return number & 0xFF

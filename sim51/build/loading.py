@@ -131,8 +131,8 @@ def linked_with(main: Name, others: Sequence[Name], text: Callable[[Name], str])
     return found
 
 
-def quoted_includes(text: str) -> list[str]:
-    return re.findall(r'(?im)^\s*#\s*include\s*"(.+?)"', text)
+def included_names(text: str) -> list[str]:
+    return re.findall(r'(?im)^\s*#\s*include\s*["<](.+?)[">]', text)
 
 
 def has_main(text: str) -> bool:
@@ -156,8 +156,8 @@ def _with_c_modules(main: Path, read: Callable[[Path], Decoded]) -> list[Path]:
 
     found = [main.name.lower()]
     for name in found:
-        included = quoted_includes(text(name).lower())
-        for header in (each for each in included if _needs_a_module(text(each))):
+        included = included_names(text(name).lower())
+        for header in (each for each in included if each in beside and _needs_a_module(text(each))):
             module = header.removesuffix(".h") + ".c"
             if module in beside and module not in (*found, *included) and not has_main(text(module)):
                 found.append(module)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from asm import InputError
 from asm.text import Decoded, read_text
-from sim51.build.loading import C_SUFFIXES, has_main, quoted_includes, sources_in
+from sim51.build.loading import C_SUFFIXES, has_main, included_names, sources_in
 from sim51.engine.setups import files_of
 from sim51.formats.notation import BadValue
 
@@ -38,7 +38,7 @@ class Mains:
         def uses_it(main: Path) -> bool:
             with suppress(BadValue, InputError):
                 files = files_of(main, self._read)
-                included = (name for each in files for name in quoted_includes(self._text(each).lower()))
+                included = (name for each in files for name in included_names(self._text(each).lower()))
                 return path in files or path.name.lower() in included
             return False
 

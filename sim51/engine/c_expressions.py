@@ -80,7 +80,9 @@ class _Parser:
             kind = self._type()
             return Value(kind, number=wrapped(kind, self._number(self._unary()).number))
         if word in ("-", "+", "~", "!"):
-            zero, operand = Value(INT, number=-(word == "~")), self._unary()
+            operand = self._unary()
+            word = "!" if (word, operand.type.kind) == ("~", "bit") else word  # as Keil turns a bit over
+            zero = Value(INT, number=-(word == "~"))
             return self._binary({"~": "^", "!": "=="}.get(word, word), zero, operand)
         if word == "*":
             return self._pointed_at(self._unary())

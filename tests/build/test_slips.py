@@ -146,6 +146,8 @@ void main(void)
         ("extern char last;", "void wait(uchar time);", "show.h:3", "uchar is not a type"),
         ("value)\n{", "value);\n{", "main.c:4", "cuts the function off"),
         ("extern char last;", "sfr P1 = 0x90; sbit LED = p1^0;", "show.h:3", "Did you mean P1?"),
+        ("list[MOST];", "list[MOST], data;", "main.c:3", "data is a keyword"),
+        ("show(1);", "Tmod = 1;", "main.c:13", "Did you mean TMOD?"),
         ("show(1);", "show(1)", "main.c:14", "Is a ; or a bracket missing"),
     ],
 )
@@ -183,3 +185,15 @@ def test_what_the_linker_refuses_is_explained(old, new, place, words, tmp_path):
         load_program(written(tmp_path, {name: text.replace(old, new) for name, text in TWO_MODULES.items()}))
     [error] = caught.value.diagnostics
     assert (str(error.place).endswith(place), words in error.hint) == (True, True)
+
+
+def test_a_module_is_found_by_a_header_in_angle_brackets(tmp_path):
+    main, put = written(
+        tmp_path, {name: text.replace('"put.h"', "<put.h>") for name, text in TWO_MODULES.items()}
+    )
+    assert with_libraries(main) == [main, put]
+
+
+def test_an_expression_turns_a_bit_over_as_the_program_does(tmp_path):
+    machine = ran(tmp_path, "sbit LED = P1^7; bit on; void main(void) { on = ~LED; while (1); }")
+    assert [machine.scope().text(each) for each in ("on", "~LED", "~on")] == ["0", "0", "1"]

@@ -7,7 +7,8 @@ from pathlib import PureWindowsPath
 
 from asm import Diagnostic, InputError, Place
 from asm.diagnostics import Note, did_you_mean, input_error, nearest
-from sim51.build.keil_c.declarations import QUALIFIERS
+from asm.names import BITS, SFRS
+from sim51.build.keil_c.declarations import MEMORY_SPACES, QUALIFIERS
 from sim51.build.keil_c.gathering import Gathered
 from sim51.build.keil_c.tokens import TYPE_WORDS
 
@@ -65,9 +66,16 @@ def _macro_hint(gathered: Gathered, place: Place | None) -> str:
     return ""
 
 
-def _unknown_type_hint(gathered: Gathered, place: Place | None, message: str) -> str:
-    """For the name after one such as uint, at the start of a declaration."""
+def _word_hint(gathered: Gathered, place: Place | None, message: str) -> str:
+    """For a keyword that is used as a name, or the name after an unknown type such as uint."""
     token = re.search(r"'([A-Za-z_]\w*)'$", message)
+    if (
+        token
+        and place
+        and token[1] in (*MEMORY_SPACES, "bit")
+        and re.search(rf"\b{token[1]}\s*[^\w\s*]", place.text)
+    ):
+        return f"{token[1]} is a keyword of Keil C. Choose another name."
     before = place and token and re.search(rf"(?:^|[(,;{{])\s*([A-Za-z_]\w*)[ \t*]+{token[1]}\b", place.text)
     if not before or before[1] in _KEYWORDS or _places(gathered, rf"(typedef|define)\b.*\b{before[1]}\b"):
         return ""
@@ -87,6 +95,9 @@ def compiler_errors(gathered: Gathered, messages: str) -> InputError:
             hint = (
                 "Move it, or a prototype, above here." if name in functions else did_you_mean(name, functions)
             )
+        if unknown := re.match(r"Undefined identifier '(\w+)'", text):
+            is_miscased = unknown[1].upper() in {*SFRS, *BITS} - {unknown[1]} and len(unknown[1]) > 1
+            hint = hint or f"Did you mean {unknown[1].upper()}? In C, capitals matter." * is_miscased
         missing = gathered.missing.get(PureWindowsPath(text.partition(":")[0]).name)
         if missing:
             message, hint = (
@@ -96,7 +107,7 @@ def compiler_errors(gathered: Gathered, messages: str) -> InputError:
             errors.setdefault(place, Diagnostic("include-not-found", "error", message, hint, place))
         elif is_syntax:
             message = "syntax error at " + re.sub(r"token -> | ; column \d+|(?<=')__", "", text)
-            hint = _unknown_type_hint(gathered, place, message) or hint
+            hint = _word_hint(gathered, place, message) or hint
             errors.setdefault(place, Diagnostic("c-error", "error", message, hint, place))
             break  # what follows a syntax error is seldom real
         else:

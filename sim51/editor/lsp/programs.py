@@ -9,7 +9,7 @@ from pathlib import Path
 
 from asm import Diagnostic, InputError, Place, Program
 from asm.assembler import survey
-from sim51.build.loading import ASSEMBLY_SUFFIXES, has_main, quoted_includes
+from sim51.build.loading import ASSEMBLY_SUFFIXES, has_main, included_names
 from sim51.editor.lsp.texts import Texts, plain
 from sim51.editor.mains import MAX_DEPTH, MAX_NEIGHBOURS, Mains, is_c
 from sim51.engine import RETURN_ADDRESS
@@ -79,7 +79,7 @@ class Programs:
     def _is_for_the_8051(self, path: Path, depth: int = MAX_DEPTH) -> bool:
         """By its own text, or that of the headers beside it that it includes."""
         text = self._text(path)
-        headers = (path.parent / name for name in quoted_includes(text) if depth)
+        headers = (path.parent / name for name in included_names(text) if depth)
         return bool(_SIGNS_OF_8051_C.search(text)) or any(
             self._is_for_the_8051(each, depth - 1) for each in headers
         )
