@@ -6,15 +6,14 @@ import re
 from pathlib import PureWindowsPath
 
 from asm import Diagnostic, InputError, Place
-from asm.diagnostics import Note, did_you_mean, input_error, nearest
+from asm.diagnostics import did_you_mean, input_error
 from asm.names import BITS, SFRS
-from sim51.build.keil_c.declarations import MEMORY_SPACES, QUALIFIERS
+from sim51.build.keil_c.declarations import QUALIFIERS
 from sim51.build.keil_c.gathering import Gathered
 from sim51.build.keil_c.tokens import TYPE_WORDS
 
 _MESSAGE = re.compile(r"^(.+?):(\d+):(?:\d+:)? *(?:fatal )?(?:error(?: \d+)?|(syntax error)): *(.*)$", re.M)
 _DEFINITION = re.compile(r"\b(?:void|char|int|long|float|bit)[\s*]+(\w+)\s*\(")
-_BODY = r"^\w[\w \t]*[ \t*]+(\w+)\s*\([^;]*\)\s*(?:\{|$)"
 _PIN_MACRO = re.compile(r"#\s*define\s+(\w+)\s+\(?(P[0-4]\s*\^\s*[0-7])")
 _PUNCTUATED_MACRO = re.compile(r"(?m)^\s*#\s*define\s+(\w+)\s+(?:(=)|[^;\n]*(;))")
 _HABITS = (
@@ -23,26 +22,14 @@ _HABITS = (
         r"^ names a pin only in an sbit declaration. Write P\1_\2, or sbit NAME = P\1^\2;",
     ),
     (
-        r"\b(?:char|int)[\s*]+(data|code|bit|[ixp]data)\s*[,;)=\[]",
+        r"(?:\b(?:char|int)[\s*]+|,\s*(?!bit))(data|code|bit|[ixp]data)\s*[,;)=\[]",
         r"\1 is a keyword of Keil C. Choose another name.",
     ),
     (r"\bP([0-4])\.([0-7])", r"In C a pin is P\1_\2, or an sbit."),
     (r"(?i)\b0?(\d[\da-f]*|(?<=0)[\da-f]+)h\b", r"In C, hexadecimal is written 0x\1."),
     (r'\(\s*"([^"])"\s*\)', r"One character goes in single quotes: '\1'."),
 )
-_KEYWORDS = {
-    *TYPE_WORDS,
-    *QUALIFIERS,
-    "return",
-    "else",
-    "do",
-    "case",
-    "goto",
-    "struct",
-    "enum",
-    "union",
-    "double",
-}
+_KEYWORDS = {*TYPE_WORDS, *QUALIFIERS, "return", "else", "do", "case", "goto", "struct", "enum", "double"}
 _ERRORS_SHOWN = 20
 
 
@@ -66,18 +53,11 @@ def _macro_hint(gathered: Gathered, place: Place | None) -> str:
     return ""
 
 
-def _word_hint(gathered: Gathered, place: Place | None, message: str) -> str:
-    """For a keyword that is used as a name, or the name after an unknown type such as uint."""
+def _type_hint(gathered: Gathered, place: Place | None, message: str) -> str:
+    """For the name after an unknown type such as uint."""
     token = re.search(r"'([A-Za-z_]\w*)'$", message)
-    if (
-        token
-        and place
-        and token[1] in (*MEMORY_SPACES, "bit")
-        and re.search(rf"\b{token[1]}\s*[^\w\s*]", place.text)
-    ):
-        return f"{token[1]} is a keyword of Keil C. Choose another name."
     before = place and token and re.search(rf"(?:^|[(,;{{])\s*([A-Za-z_]\w*)[ \t*]+{token[1]}\b", place.text)
-    if not before or before[1] in _KEYWORDS or _places(gathered, rf"(typedef|define)\b.*\b{before[1]}\b"):
+    if not before or before[1] in _KEYWORDS or gathered.matches(rf"(typedef|define)\b.*\b{before[1]}\b"):
         return ""
     return f"{before[1]} is not a type here. Is it misspelt, or is its typedef missing?"
 
@@ -107,7 +87,7 @@ def compiler_errors(gathered: Gathered, messages: str) -> InputError:
             errors.setdefault(place, Diagnostic("include-not-found", "error", message, hint, place))
         elif is_syntax:
             message = "syntax error at " + re.sub(r"token -> | ; column \d+|(?<=')__", "", text)
-            hint = _word_hint(gathered, place, message) or hint
+            hint = _type_hint(gathered, place, message) or hint
             errors.setdefault(place, Diagnostic("c-error", "error", message, hint, place))
             break  # what follows a syntax error is seldom real
         else:
@@ -118,51 +98,3 @@ def compiler_errors(gathered: Gathered, messages: str) -> InputError:
         last = " ".join(messages.split()[-40:]) or "it ran out of memory or crashed"
         return input_error("c-error", f"the compiler failed: {last}", place=Place(next(iter(gathered.texts))))
     return InputError(located[:_ERRORS_SHOWN])
-
-
-def linker_errors(gathered: Gathered, messages: str) -> InputError:
-    faults = re.findall(r"(Undefined Global|Multiple definition of) '?_(\w+?)(?:_PARM_\d+)?\b", messages)
-    errors = [
-        (_undefined if fault.startswith("Undefined") else _defined_twice)(gathered, name)
-        for fault, name in dict.fromkeys(faults)
-    ]
-    return InputError(errors) if errors else compiler_errors(gathered, messages)
-
-
-def _places(gathered: Gathered, pattern: str) -> list[Place]:
-    """Of its first group."""
-    return [
-        Place(file, number, line, match.span(1))
-        for file, text in gathered.texts.items()
-        for number, line in enumerate(text.split("\n"), 1)
-        if (match := re.search(pattern, line))
-    ]
-
-
-def _undefined(gathered: Gathered, name: str) -> Diagnostic:
-    bodies = {each.text[slice(*each.span)]: each for each in _places(gathered, _BODY) if each.span}
-    unused = [each for each in bodies if each != "main" and len(_places(gathered, rf"\b({each})\b")) == 1]
-    hint = "Define it, or give the .c file that does as well."
-    if close := nearest(name, unused) or next((each for each in unused if name.startswith(each)), None):
-        hint = f"{bodies[close]} defines {close}, which nothing calls. Is one of them misspelt?"
-    place = next(iter(_places(gathered, rf"\b({name})\b")), None)
-    return Diagnostic("c-error", "error", f"'{name}' is never defined", hint, place)
-
-
-def _defined_twice(gathered: Gathered, name: str) -> Diagnostic:
-    places = _places(gathered, rf"^(?!extern)\w[^=(]*?\b({name})\b(?!\s*\(.*\)\s*;)") or _places(
-        gathered, rf"\b({name})\b"
-    )
-    if len(places) == 1 and places[0].file.lower().endswith(".h"):
-        hint = (
-            "Each .c file that includes this header gets a copy. Move it to one .c file, and leave here only"
-            " a function's prototype, or a variable's declaration with `extern` and no value."
-        )
-    elif len(places) == 1:
-        hint = "Is this file both given and included? Include its header instead."
-    else:
-        hint = "Keep one. If it is a variable that both use, write `extern` before the other, with no value."
-    notes = tuple(Note("and here", each) for each in places[1:2])
-    return Diagnostic(
-        "c-error", "error", f"'{name}' is defined in two files", hint, next(iter(places), None), notes
-    )

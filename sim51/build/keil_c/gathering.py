@@ -55,6 +55,15 @@ class Gathered:
         lines = self.texts[file].split("\n") if file else []
         return Place(file, line, lines[line - 1]) if file and 0 < line <= len(lines) else None
 
+    def matches(self, pattern: str) -> list[Place]:
+        """Each line that has it, with its first group underlined."""
+        return [
+            Place(file, number, line, match.span(1))
+            for file, text in self.texts.items()
+            for number, line in enumerate(text.split("\n"), 1)
+            if (match := re.search(pattern, line))
+        ]
+
     def add(self, path: Path) -> str:
         if path.resolve() in self._names:
             return self._names[path.resolve()]

@@ -12,9 +12,10 @@ from asm import Diagnostic, Place
 from asm.isa import BY_MNEMONIC
 from sim51.build.keil_c.assembly import Assembly
 from sim51.build.keil_c.debug_info import read_items, read_labels, read_linked_names, read_symbols
-from sim51.build.keil_c.errors import compiler_errors, linker_errors
+from sim51.build.keil_c.errors import compiler_errors
 from sim51.build.keil_c.gathering import Gathered
 from sim51.build.keil_c.handlers import Handlers
+from sim51.build.keil_c.link_errors import linker_errors
 from sim51.build.keil_c.preprocessing import LANGUAGE
 from sim51.build.keil_c.sdcc import Outcome, run_sdcc
 from sim51.build.keil_c.slips import constant_conditions
@@ -125,14 +126,7 @@ class Linker:
         )  # fmt: skip
 
     def _declaration_with_at(self, name: str) -> Place | None:
-        lines = (
-            (file, number, line)
-            for file, text in self._gathered.texts.items()
-            for number, line in enumerate(text.split("\n"), 1)
-        )
-        return next(
-            (Place(*each) for each in lines if re.search(rf"\b{name}\b[^;,]*\b_at_\b", each[2])), None
-        )
+        return next(iter(self._gathered.matches(rf"\b({name})\b[^;,]*\b_at_\b")), None)
 
     def _overlaps(self, program: CProgram) -> Iterator[tuple[Variable, Variable]]:
         """Each variable that has _at_, with another that the linker has laid over it."""

@@ -12,6 +12,7 @@ from asm.isa import Instruction
 from asm.names import SFR_NAMES, SFRS
 from asm.source import without_comment
 from sim51.checks.check import Check, Finding
+from sim51.checks.lcd.traffic import DISPLAY_ON
 from sim51.checks.watcher import Run, finder
 from sim51.engine import Engine, flow
 
@@ -59,7 +60,6 @@ _USUAL_SETTINGS = {
     SFRS["T2CON"]: (30, 34),
 }  # as their digits are written
 _STORES_IN_A_TABLE = 4
-_DISPLAY_ON = (0x0C, 0x0E, 0x0F)  # by which a routine is known to send the LCD's commands
 
 
 @finder
@@ -72,7 +72,7 @@ def _numbers(run: Run) -> Iterator[Finding]:
         yield from _out_of_step(machine, stores)
         yield from _decimal_code(machine, [each for each, _ in stores if "#data" in each.form.operands])
     for loads in _arguments(ran):
-        are_commands = any(each.values[1] in _DISPLAY_ON for each in loads)
+        are_commands = any(each.values[1] in DISPLAY_ON for each in loads)  # the LCD's
         yield from (_decimal_command if are_commands else _decimal_code)(machine, loads)
 
 
