@@ -14,7 +14,7 @@ from sim51.engine.c_scopes import Scope
 from sim51.engine.c_values import encoded
 from sim51.engine.locations import Location, UnknownName, code_address, locate, where
 from sim51.engine.memory import location_of
-from sim51.formats.notation import BadValue, format_pins, parse_assignment, parse_number
+from sim51.formats.notation import BadValue, format_pins, parse_assignment, parse_count
 
 HELP = {
     "break PLACE [if COND] [count N]": "Stop at a label, line (12) or address (40h)",
@@ -81,7 +81,7 @@ class Commands:
 
     def _break(self, text: str) -> str:
         [(place, condition, count)] = _BREAK.findall(text)
-        point = self.debugger.add_breakpoint(self._place(place), condition, parse_number(count or 1))
+        point = self.debugger.add_breakpoint(self._place(place), condition, parse_count(count or 1))
         return f"Breakpoint at {where(self.machine.program, point.address)}."
 
     def _watch(self, text: str) -> str:
@@ -144,7 +144,7 @@ class Commands:
         return f"{scope.function or 'Start-up'}: {', '.join(local_values(scope)) or 'no locals'}"
 
     def _frame(self, text: str) -> str:
-        self._panels.frame = parse_number(text, max(len(self._scope().frames) - 1, 0))
+        self._panels.frame = parse_count(text, max(len(self._scope().frames) - 1, 0))
         return self._locals("")
 
     def _print(self, text: str) -> str:

@@ -76,6 +76,13 @@ def parse_number(value: object, limit: int = 0xFFFF) -> int:
     return number % (limit + 1)
 
 
+def parse_count(value: object, limit: int = 0xFFFF) -> int:
+    """For a number of things, which is never negative."""
+    if str(value).strip().lstrip("#").startswith("-"):
+        raise _expected(f"a number from 0 to {limit}", value)
+    return parse_number(value, limit)
+
+
 def _quantity(value: object, units: dict[str, str], example: str) -> Fraction:
     match = _QUANTITY.fullmatch(str(value).strip().lower())
     if match is None or match[2] not in units:

@@ -37,7 +37,8 @@ class Progress:
         return True
 
     def _advice(self) -> str:
-        codes = [each.code for each in self._machine.diagnostics(is_over=True) if each.severity != "note"]
+        warnings = (each for each in self._machine.diagnostics(is_over=True) if each.severity != "note")
+        codes = [each.code + f" at line {each.line}" * bool(each.line) for each in warnings]
         found = f" So far: {', '.join(dict.fromkeys(codes))}." if codes else ""
         return (
             f"This program is slow to simulate.{found} Ctrl-C shows the report now; "

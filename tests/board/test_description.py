@@ -1,7 +1,7 @@
 import pytest
 
 from asm import InputError
-from sim51 import load_board
+from sim51 import BadValue, load_board
 
 GOOD = 'base = "pt51"\nclock = "12 MHz"\n[lcd]\nsize = "20x4"\n[[part]]\nkind = "keypad"\n'
 
@@ -61,3 +61,9 @@ def test_a_wrong_file_names_the_line_the_key_and_what_was_expected(text, line, w
     [diagnostic] = caught.value.diagnostics
     assert diagnostic.line == line
     assert words in diagnostic.message
+
+
+@pytest.mark.parametrize("part", ["motor rpm=-5", "stepper steps=-5"])
+def test_a_count_is_never_negative(part):
+    with pytest.raises(BadValue, match="from 0 to"):
+        load_board("bare").changed(parts=[part])

@@ -50,6 +50,8 @@ def slipped(*changes, duration="60ms", board="pt51"):
         ("MOV A,#01h", "MOV A,#98h", "lcd-text-hidden", "MOV A,#98h"),
         ("MOV A,#01h", "MOV A,#40h", "lcd-text-in-cgram", "MOV A,#40h"),
         ("MOV A,#0Ch", "MOV A,#0CCh", "lcd-display-off", "Was 0Ch meant?"),
+        ("POLL:       SETB EN", "SETB EN | POLL:", "lcd-busy-e-low", "Put its label on the SETB E"),
+        ("JB ACC.7,POLL", "CLR A | JB ACC.7,POLL", "lcd-bad-poll", "replaces the flag in A"),
         ("JB ACC.7", "JB ACC.0", "lcd-bad-poll", "This tests bit 0"),
         ("            MOV A,LCD_DATA\n", "", "lcd-bad-poll", "nothing reads it"),
         ("JZ DONE ", "JNZ DONE ", "lcd-blank", "JNZ DONE"),

@@ -13,7 +13,7 @@ from sim51.board.part import Part, parse_level, parse_name
 from sim51.board.recording import Recording
 from sim51.cpu.clock import NEVER
 from sim51.cpu.recurrence import Recurrent
-from sim51.formats.notation import BadValue, mask_of, parse_number, parse_pin, parse_pins, value_on
+from sim51.formats.notation import BadValue, mask_of, parse_count, parse_pin, parse_pins, value_on
 
 _PHASES = {coils: phase for phase, coils in enumerate((1, 3, 2, 6, 4, 12, 8, 9))}  # in half steps
 _DUTY_SECONDS = 0.1
@@ -21,7 +21,7 @@ _SENSED_SHARE = Fraction(1, 10)  # of each turn
 
 
 def _parse_count(value: object) -> int:
-    if not (count := parse_number(value)):
+    if not (count := parse_count(value)):
         raise BadValue("expected a number above 0")
     return count
 

@@ -13,7 +13,7 @@ from typing import Any, ClassVar, NamedTuple
 from sim51.board.part import InsiderPart, Part
 from sim51.chip.uart import REN, RI, RXD, SCON, TXD
 from sim51.cpu.recurrence import Recurrent
-from sim51.formats.notation import BadValue, parse_choice, parse_number, parse_text
+from sim51.formats.notation import BadValue, parse_choice, parse_count, parse_text
 
 DEFAULT_BAUD = 9600  # for a program that times the first character to find the rate
 _SLOWEST_BAUD = 40
@@ -26,7 +26,7 @@ _RXD_TESTS = (b"\x20\xb0", b"\x30\xb0", b"\xa2\xb0")  # JB, JNB and MOV C with P
 
 
 def parse_baud(value: object) -> int:
-    baud = parse_number(re.sub(r"(?i)\s*(baud|bps)$", "", str(value)), 4_000_000)
+    baud = parse_count(re.sub(r"(?i)\s*(baud|bps)$", "", str(value)), 4_000_000)
     if not _SLOWEST_BAUD <= baud <= 2_000_000:
         raise BadValue(f"expected a baud rate such as 9600, not {value!r}")
     return baud

@@ -82,7 +82,7 @@ def _stale_test(machine: Engine) -> Iterator[Finding]:
         message = (
             f"this loop tests {'A' if ACC in tested else 'C'}, which nothing in it changes, so it never ends"
         )
-        hint = "Put its label further up, so that each time round it reads the value afresh."
+        hint = "Put its label further up, so that each time round it reads afresh: for an LCD, at SETB E."
         yield STALE_TEST.at(tests[0].address, message, hint, AT_THE_END)
 
 

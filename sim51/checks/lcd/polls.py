@@ -12,7 +12,7 @@ from sim51.checks.check import AT_THE_END, Check, Finding, Hint, in_c
 from sim51.checks.effects import SCRAMBLED
 from sim51.checks.lcd.traffic import LcdWatcher
 from sim51.checks.watcher import Run
-from sim51.cpu.cells import PORTS
+from sim51.cpu.cells import ACC, PORTS
 from sim51.cpu.facts import Fact
 from sim51.engine import flow
 from sim51.formats.notation import format_pins
@@ -21,7 +21,7 @@ E_LOW = Check(
     "lcd-busy-e-low",
     "The busy flag is read while E is low",
     """The LCD drives the bus only while E is high. Once E has fallen the pull-ups take over, DB7 reads 1,
-    and the loop never ends.""",
+    and the loop never ends. E has to rise again each time round, so the loop's label goes on its SETB.""",
     """
       $INCLUDE (drivers/pt51.inc)
               LCALL LCD_INIT
@@ -121,11 +121,19 @@ class Polls(LcdWatcher):
 
     def _at_its_test(self, finding: Finding) -> Finding:
         """The jump just after the pulse of E is the line to change."""
-        each = self._machine.instruction(finding.address or 0)
+        each, change = self._machine.instruction(finding.address or 0), None
         for _ in range(_TEST_WITHIN):
             each = self._machine.instruction(each.next_address)
-            if len(ways := flow.successors(each)) != 1:
-                finding = replace(finding, hint=self._why_not(each) or finding.hint)
+            ways, touched = flow.successors(each), flow.touches(each)
+            if len(ways) == 1 and ACC in touched.writes and not flow.uses_a_device(each):
+                change = each
+            elif len(ways) != 1:
+                if change and ACC in touched.reads and ACC not in flow.touches(change).reads:
+                    hint = "This replaces the flag in A before it is tested. Move it to after the loop."
+                    return replace(finding, hint=hint).blaming(
+                        change.address, "the LCD answers in this pulse"
+                    )
+                finding = replace(finding, hint=(not change and self._why_not(each)) or finding.hint)
                 return finding.blaming(each.address if ways else None, "the LCD answers in this pulse")
         return finding
 
@@ -163,6 +171,11 @@ class Polls(LcdWatcher):
                 " ever"
             )
             hint = Hint("Read it between SETB E and CLR E.", "Read it between E = 1 and E = 0.")
+            if self._only_lowers_e():
+                hint = Hint(
+                    "The loop never raises E again. Put its label on the SETB E before the read.",
+                    "The loop never raises E again. Put E = 1 inside it, before the read.",
+                )
             yield E_LOW.at(address, message, hint, AT_THE_END)
         if not (is_meant or traffic.names_every_line()):  # a wait that comes first may let no command through
             return
@@ -172,6 +185,12 @@ class Polls(LcdWatcher):
             yield self._at_its_test(BAD_POLL.at(traffic.last_read[2], message, self._hint, AT_THE_END))
         if self.wrote_ones_at is not None and traffic.has_real_byte and not traffic.has_read:
             yield from self._rw_left_low()
+
+    def _only_lowers_e(self) -> bool:
+        e = "bit", flow.bit_address(self._wiring.e or 0)
+        return {
+            each.form.mnemonic for each in flow.waiting_loop(self._machine) if flow.destination(each) == e
+        } == {"CLR"}
 
     def _rw_left_low(self) -> Iterator[Finding]:
         data, rw, ran = self._wiring.data, self._wiring.rw, flow.executed(self._machine)

@@ -36,6 +36,7 @@ function Entry({ severity, code, position, message, count, hint, notes, conseque
           </button>
         )}
       </p>
+      {hint && <p class="hint">{hint}</p>}
       {notes.map(({ file, line, message }) => (
         <p key={`${file}:${line}`} class="hint">
           <Place at={line ? { file, row: line - 1 } : null} /> {message}
@@ -46,7 +47,6 @@ function Entry({ severity, code, position, message, count, hint, notes, conseque
           As a result: {message}
         </p>
       ))}
-      {hint && <p class="hint">{hint}</p>}
       {/(^|\s)--(?!trace)[a-z]/.test(`${message} ${hint}`) && (
         <button type="button" class="link" onClick={openSetUp}>
           Where to give options such as this
