@@ -223,7 +223,15 @@ class _Marker:
         if solves and question and not answer.score:
             details = f"{UNANSWERED}. {main} answers {solves}."
             answer = answer.with_shortfalls(
-                lambda test: replace(test, details=details, failure=UNANSWERED, replay=(), passes_at="")
+                lambda test: replace(
+                    test,
+                    details=details,
+                    failure=UNANSWERED,
+                    replay=(),
+                    passes_at="",
+                    warnings=(),
+                    annotations=(),
+                )
             )
         elif solves and question:
             rival = f" {_best(others).candidate.main} gets {_best(others).score:g}." if others else ""

@@ -345,4 +345,4 @@ def test_the_teacher_is_told_of_a_replaced_mark_and_a_missing_row(cli):
     files = {f"{name}_assignsubmission_file/a.asm": GOOD for name in ("A_11", "B_12", "C_13", "D_14")}
     lay_out({"class.zip": zipped(files), "sheet.csv": MOODLE.format("100.00", "")})
     remarks = cli("grade", LAB, "class.zip", "--out", "out", "--gradebook", "sheet.csv").err.splitlines()
-    assert [line.split()[-3:] for line in remarks] == [["earlier", "mark:", "C"], ["row", "for:", "D"]]
+    assert [line.split()[-3:] for line in remarks] == [["C", "(was", "7)"], ["row", "for:", "D"]]

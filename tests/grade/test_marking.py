@@ -325,18 +325,18 @@ def test_a_message_takes_the_files_to_name(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("source", "is_named"),
+    ("source", "words"),
     [
-        ("MOV R2,#8 | L: DJNZ R3,$ | DJNZ R2,L | MOV 40h,#7 | SJMP $", True),  # 2 ms
-        ("MOV R2,#8 | L: DJNZ R3,$ | DJNZ R2,L | MOV 40h,#6 | SJMP $", False),
-        ("L: MOV 40h,#7 | DJNZ R3,$ | MOV 40h,#0 | DJNZ R3,$ | SJMP L", True),  # 7 for 256 µs in each 513
+        ("MOV R2,#8 | L: DJNZ R3,$ | DJNZ R2,L | MOV 40h,#7 | SJMP $", "a (only from 2."),  # 2 ms
+        ("MOV R2,#8 | L: DJNZ R3,$ | DJNZ R2,L | MOV 40h,#6 | SJMP $", ""),
+        ("L: MOV 40h,#7 | DJNZ R3,$ | MOV 40h,#0 | DJNZ R3,$ | SJMP L", "a (only now and then"),
     ],
 )
-def test_the_teacher_hears_of_a_mark_that_the_time_limit_decides(source, is_named, cli):
+def test_the_teacher_hears_of_a_mark_that_the_time_limit_decides(source, words, cli):
     test = "[[test]]\nname = 't'\nfor = '900us'\nexpect = { 40h = 7 }"
     lay_out({"lab.toml": f"ram = 'zeros'\n{test}", "a.asm": source.replace("|", "\n")})
     _, out, err = cli("grade", "lab.toml", "a.asm")
-    assert ("0/1" in out, "expected result later" in err) == (True, is_named)
+    assert ("0/1" in out, "another moment" in err, words in err) == (True, bool(words), True)
 
 
 @pytest.mark.parametrize("question", ["", "question = 'Q1'"])

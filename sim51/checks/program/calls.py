@@ -150,7 +150,7 @@ class Calls(Watcher):
                 else f"{_name(PUSHED - frame)} is still pushed"
             )
             message = f"{what}, so this return goes to {hex_literal(target, 4)}, not back to the caller"
-            hint = "Each PUSH needs one POP before the return, on every path. One in a loop counts each time round."
+            hint = "Each PUSH needs one POP before the return, on every path. In a loop, each lap counts."
             self._add_for(fact, UNBALANCED, message, hint)
 
     def _has_just_taken_return_address(self, here: int) -> bool:

@@ -77,9 +77,7 @@ class Scorer:
         causes, doubt = self._explain(test, trial, shown[1]) if failures else ([], "")
         skipped = sorted({address for address, _ in trial.own_inputs.skipped}) if trial.own_inputs else []
         if passes_at := trial.passes_later() if failures else "":
-            causes.append(
-                f"It has the expected result at {passes_at}. Does it start again, or wait too long?"
-            )
+            causes.append(f"It has the expected result {passes_at}")
         lines = [*_inputs(trial.case), *failures, *causes] if failures else []
         if failures and needs_one and len(shares) > 1:
             lines.insert(0, f"Any of {len(shares)} answers would pass. The nearest:")

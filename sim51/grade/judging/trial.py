@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from asm import Diagnostic, Program
@@ -195,19 +196,28 @@ class Trial:
 
     def passes_later(self) -> str:
         """When a program that was still running has what is expected, if it does soon. This runs it on."""
+        if not self._was_cut_short() or self._is_as_expected():
+            return ""
+        moments = self._later_moments()
+        first = next((seconds for seconds in moments if self._is_as_expected()), None)
+        if first is None:
+            return ""
+        stays = all(self._is_as_expected() for _ in moments)
+        return (
+            f"only from {format_seconds(first, 3)}" if stays else "only now and then, as it keeps repeating"
+        )
+
+    def _is_as_expected(self) -> bool:
+        return not any(self._expectations.differences(self.case["expect"]))
+
+    def _later_moments(self) -> Iterator[float]:
         machine = self.machine
         gap = math.ceil(machine.clocks(self.case["for"]) / _LOOKS_IN_A_RUN)
-        if not (self._was_cut_short() and any(self._expectations.differences(self.case["expect"]))):
-            return ""
         self._budget = min(self._budget, self.budget_used + _LATER_WORK / self._usual_work)
         with suppress(OverBudget):
-            for _ in range(_LATER_LOOKS):
+            for _ in takewhile(lambda _: machine.stop == "time", range(_LATER_LOOKS)):
                 self._run_to(machine.now + gap, halts=True)
-                if not any(self._expectations.differences(self.case["expect"])):
-                    return format_seconds(machine.seconds, 3)
-                if machine.stop != "time":
-                    break
-        return ""
+                yield machine.seconds
 
     def likely_causes(self) -> Iterator[str]:
         machine, case = self.machine, self.case

@@ -90,7 +90,9 @@ class Filling:
             and plain(earlier) != plain(mark)
             and (number_in(mark) is None or number_in(earlier) != number_in(mark))
         ):
-            self._remark("Entered in the gradebook in place of an earlier mark", result.name)
+            self._remark(
+                "Entered in the gradebook in place of an earlier mark", f"{result.name} (was {earlier})"
+            )
         if book.comments_column is None:
             return {book.column: mark}
         kept = _OUR_BLOCK.sub("", book.sheet.cell(row, book.comments_column))

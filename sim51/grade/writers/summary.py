@@ -22,7 +22,7 @@ class Summary:
             if result.gain_if_skipped:
                 self.gains.append(f"{result.name} (+{result.gain_if_skipped:g})")
             if times := [test.passes_at for test in result.tests if test.passes_at]:
-                self.cut_short.append(f"{result.name} (at {times[0]})")
+                self.cut_short.append(f"{result.name} ({times[0]})")
             if result.needs_attention:
                 self.doubtful.append(result.name)
                 continue
@@ -40,7 +40,8 @@ class Summary:
         names_by_advice = {
             'These store their own values over the inputs, and would gain from own_inputs = "skip" in the lab'
             " file": self.gains,
-            "These were still running when a test's time ended, and had its expected result later. Their"
-            " marks stand, unless you give the test longer or correct them": self.cut_short,
+            "These were still running when a test's time ended, and have its expected result at another"
+            " moment. Their marks stand until you correct them. A longer test helps only those that do not"
+            " repeat": self.cut_short,
         }
         return [f"{advice}: {', '.join(names)}" for advice, names in names_by_advice.items() if names]
