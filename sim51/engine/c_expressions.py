@@ -158,6 +158,8 @@ class _Parser:
                 return Value(INT, number=(left.number - right.number) // max(item.size, 1))
             return left._replace(number=int(_SUMS[word](left.number, right.number * item.size)) & 0xFFFF)
         kind = _common(left.type, INT if word in ("<<", ">>") else right.type)
+        if word == "*" and (_is_byte_times_256(left, right) or _is_byte_times_256(right, left)):
+            kind = kind._replace(is_signed=False)
         x, y = wrapped(kind, left.number), wrapped(kind, right.number)
         if self._is_skipping and word in ("/", "%"):
             y = y or 1
@@ -166,6 +168,11 @@ class _Parser:
             if word in _TESTS
             else Value(kind, number=wrapped(kind, _SUMS[word](x, y)))
         )
+
+
+def _is_byte_times_256(byte: Value, factor: Value) -> bool:
+    """Keil makes an unsigned int of it, and so does the build."""
+    return (byte.type.kind, byte.type.is_signed, factor.type, factor.number) == ("char", False, INT, 256)
 
 
 def _common(*kinds: Type) -> Type:

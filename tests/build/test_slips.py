@@ -83,6 +83,7 @@ def test_habits_from_assembly_get_a_hint(call, hint, tmp_path):
     [
         ("if (n = 5) P2 = 0;", "if (n == 5) P2 = 0;", "c-condition"),
         ("if (P1^0 == 0) n++;", "if (P1_0 == 0) P2 = P2^1;", "c-condition"),
+        ("if ((n = 0) && c) P2 = 0;", "if ((n = c) && c <= 1) P2 = 0;", "c-condition"),
         ("if (n); { P2 = 0; }", "if (n) { P2 = 0; }", "c-condition"),
         ("strcpy(s, 'Lap ');", "s[0] = '\\x41';", "c-string-as-char"),
         ("getchar;", "n = (int)getchar;", "c-not-called"),
@@ -147,6 +148,7 @@ void main(void)
         ("value)\n{", "value);\n{", "main.c:4", "cuts the function off"),
         ("extern char last;", "sfr P1 = 0x90; sbit LED = p1^0;", "show.h:3", "Did you mean P1?"),
         ("list[MOST];", "list[MOST], data;", "main.c:3", "data is a keyword"),
+        ("show(1);", "last.a = 1;", "main.c:13", "takes ->"),
         ("show(1);", "Tmod = 1;", "main.c:13", "Did you mean TMOD?"),
         ("show(1);", "show(1)", "main.c:14", "Is a ; or a bracket missing"),
     ],
@@ -197,3 +199,19 @@ def test_a_module_is_found_by_a_header_in_angle_brackets(tmp_path):
 def test_an_expression_turns_a_bit_over_as_the_program_does(tmp_path):
     machine = ran(tmp_path, "sbit LED = P1^7; bit on; void main(void) { on = ~LED; while (1); }")
     assert [machine.scope().text(each) for each in ("on", "~LED", "~on")] == ["0", "0", "1"]
+
+
+def test_an_expression_takes_a_timers_count_as_the_program_does(tmp_path):
+    machine = ran(tmp_path, "long a; void main(void) { TH0 = 0xD0; TL0 = 10; a = TH0*256+TL0; while (1); }")
+    assert [machine.scope().text(each) for each in ("a", "TH0*256+TL0", "256*TH0+TL0")] == [str(0xD00A)] * 3
+
+
+def test_an_empty_loop_keeps_its_line_when_dead_code_follows(tmp_path):
+    machine = ran(tmp_path, "void main(void) {\nwhile (1); {\nP1 = 0;\nwhile (P1_0);\n}\n}")
+    assert machine.program.place_of(machine.pc).line == 3
+
+
+def test_a_guard_that_is_the_wrong_way_round(tmp_path):
+    header = "#ifdef PUT_H\n#define PUT_H\nvoid put(char c);\n#endif"
+    with pytest.raises(InputError, match="Write #ifndef"):
+        ran(tmp_path, '#include "put.h"\nvoid main(void) { put(1); }', **{"put.h": header})

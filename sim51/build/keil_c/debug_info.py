@@ -20,6 +20,8 @@ _LABEL = re.compile(r"^ +([0-9A-F]{4,8}) +\d+ _(\w+)::?$", re.M)
 _ADDRESS = re.compile(r"^L:((?:G|F\w+)\$\w+)\$[^:]*:([0-9A-F]+)$", re.M)
 _SYMBOL = re.compile(r"^S:((?:G|F(?!stdio|input)\w+)\$(\w+))\$[^(]*\(\{(\d+)\}([^:]*):([SU])\),([A-Z])", re.M)
 _TEST = re.compile(r"\b(if|while)\s*\(")
+_EMPTY_LOOP = re.compile(r"\b(while\s*\(\s*1\s*|for\s*\(\s*;\s*;\s*)\)\s*;")
+PARKS = b"\x80\xfe"  # SJMP $
 _KINDS = {"C": "code", "D": "code", "E": "idata", "G": "idata", "F": "xdata", "H": "bit", "J": "bit"}
 _TYPES = {
     "SC": "char",
@@ -44,13 +46,20 @@ def read_items(
             marked.append(place_of(file, int(line)))
         elif marked:
             start = int(address, 16)
-            # One JBC does both a test and the clearing on the next line, and it is the test that waits.
-            if BY_OPCODE[image[start]].mnemonic == "JBC":
-                marked = [each for each in marked[-2:] if each and _TEST.search(each.text)] or marked
-            starts[start], marked = marked[-1], []
+            starts[start], marked = _line_of(image, start, marked), []
     for start, end in pairwise(sorted(starts)):
         if place := starts[start]:
             yield Item(start, bytes(image.tobinarray(start, end - 1)), place, True)
+
+
+def _line_of(image: IntelHex, start: int, marked: list[Place | None]) -> Place | None:
+    """Of the lines that the compiler has put before one instruction, the one that it is for."""
+    lines = [each for each in marked if each]
+    if BY_OPCODE[image[start]].mnemonic == "JBC":  # a test and a clearing, of which the test waits
+        return next((each for each in lines[:-3:-1] if _TEST.search(each.text)), marked[-1])
+    if bytes(image.tobinarray(start, start + 1)) == PARKS:  # what follows such a loop has no code
+        return next((each for each in lines if _EMPTY_LOOP.search(each.text)), marked[-1])
+    return marked[-1]
 
 
 def read_labels(listings: str) -> dict[str, int]:

@@ -30,6 +30,11 @@ _HABITS = (
     (r'\(\s*"([^"])"\s*\)', r"One character goes in single quotes: '\1'."),
 )
 _KEYWORDS = {*TYPE_WORDS, *QUALIFIERS, "return", "else", "do", "case", "goto", "struct", "enum", "double"}
+_PLAINER = {
+    "Structure/Union expected": "A struct takes . and a pointer to one takes ->.",
+    "incompatible types": "Is an & missing, where a pointer is wanted?",
+    "Initializer element is not a constant": "A global starts as a constant. A pin is named with sbit.",
+}
 _ERRORS_SHOWN = 20
 
 
@@ -62,6 +67,13 @@ def _type_hint(gathered: Gathered, place: Place | None, message: str) -> str:
     return f"{before[1]} is not a type here. Is it misspelt, or is its typedef missing?"
 
 
+def _where_declared(gathered: Gathered) -> str:
+    for file, text in gathered.texts.items():
+        if re.search(r"#\s*ifdef\s+(\w+)\s+#\s*define\s+\1\b", text):
+            return f"{file} is skipped, since it starts with #ifdef. Write #ifndef."
+    return "Move it, or a prototype, above here. Or include the header that declares it."
+
+
 def compiler_errors(gathered: Gathered, messages: str) -> InputError:
     errors: dict[Place | None, Diagnostic] = {}
     for file, line, is_syntax, text in _MESSAGE.findall(messages):
@@ -72,12 +84,11 @@ def compiler_errors(gathered: Gathered, messages: str) -> InputError:
             text = f"there is no function {undeclared[1]} declared before this line"
             functions = {name for each in gathered.texts.values() for name in _DEFINITION.findall(each)}
             name = undeclared[1].strip("'")
-            hint = (
-                "Move it, or a prototype, above here." if name in functions else did_you_mean(name, functions)
-            )
+            hint = _where_declared(gathered) if name in functions else did_you_mean(name, functions)
         if unknown := re.match(r"Undefined identifier '(\w+)'", text):
             is_miscased = unknown[1].upper() in {*SFRS, *BITS} - {unknown[1]} and len(unknown[1]) > 1
             hint = hint or f"Did you mean {unknown[1].upper()}? In C, capitals matter." * is_miscased
+        hint = hint or next((advice for words, advice in _PLAINER.items() if words in text), "")
         missing = gathered.missing.get(PureWindowsPath(text.partition(":")[0]).name)
         if missing:
             message, hint = (

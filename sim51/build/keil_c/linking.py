@@ -11,7 +11,7 @@ import asm
 from asm import Diagnostic, Place
 from asm.isa import BY_MNEMONIC
 from sim51.build.keil_c.assembly import Assembly
-from sim51.build.keil_c.debug_info import read_items, read_labels, read_linked_names, read_symbols
+from sim51.build.keil_c.debug_info import PARKS, read_items, read_labels, read_linked_names, read_symbols
 from sim51.build.keil_c.errors import compiler_errors
 from sim51.build.keil_c.gathering import Gathered
 from sim51.build.keil_c.handlers import Handlers
@@ -27,7 +27,7 @@ _LINKING = ("--debug", "--iram-size", "256", "--no-xinit-opt")
 _OUT_OF_RAM = re.compile(
     r"consecutive bytes in internal RAM|Insufficient (space in )?(DRAM|internal RAM|data memory)", re.I
 )
-_PARKS, _POINTER_STORE_BYTES = b"\x80\xfe", 32
+_POINTER_STORE_BYTES = 32
 
 
 class Linker:
@@ -172,6 +172,6 @@ class Linker:
 def _let_stores_to_code_pass(program: CProgram) -> None:
     """Under Keil a store through a pointer into code does nothing. SDCC's routine for it parks for ever."""
     if start := program.library.get("__gptrput"):
-        offset = program.image.tobinstr(start, start + _POINTER_STORE_BYTES).find(_PARKS)
+        offset = program.image.tobinstr(start, start + _POINTER_STORE_BYTES).find(PARKS)
         if offset >= 0:
             program.image[start + offset] = BY_MNEMONIC["RET"][0].opcode

@@ -94,8 +94,9 @@ def _in_printf(words: Sequence[str], kinds: Mapping[str, str]) -> Iterator[Slip]
 
 
 def _in_condition(condition: Sequence[str]) -> Iterator[Slip]:
-    if len(condition) == 3 and condition[1] == "=" and integer(condition[2]) is not None:
-        name, _, number = condition
+    assigned = re.search(r"(?:^|\()(\w+)=(\d\w*)(?:\)|$)", "".join(condition))
+    if assigned and integer(assigned[2]) is not None:
+        name, number = assigned.groups()
         yield (
             "c-condition",
             f"this sets {name} to {number}, and compares nothing",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -228,4 +229,12 @@ def _misnamed_pins(run: Run) -> Iterator[Finding]:
             f" {format_pins([lines[line] or 0])}"
         )
         hint = "Change it. If your board is wired that way, say so with --lcd."
-        yield replace(PIN_NAME.at(None, message, hint, 0), place=symbol.place)
+        yield replace(PIN_NAME.at(None, message, hint, 0), place=symbol.place or _sbit(machine, symbol.name))
+
+
+def _sbit(machine: Engine, name: str) -> Place | None:
+    for file, text in machine.program.sources.items():
+        for number, line in enumerate(text.split("\n"), 1):
+            if re.search(rf"\bsbit\s+{re.escape(name)}\b", line):
+                return Place(file, number, line)
+    return None
