@@ -10,6 +10,7 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
+from sim51.build.loading import HEADER_SUFFIXES
 from sim51.formats.notation import listed
 from sim51.grade.intake.archives import DOCUMENT_SUFFIXES
 from sim51.grade.intake.building import Builder, Built, as_argument
@@ -17,7 +18,15 @@ from sim51.grade.intake.choosing import Candidate, Contents, NoProgram
 from sim51.grade.intake.submissions import Submission
 from sim51.grade.judging.scoring import MESSAGES_SHOWN, Scorer, on_their_lines
 from sim51.grade.lab import Lab
-from sim51.grade.results import UNANSWERED, Status, SubmissionResult, TestResult, blank_result, graders_fault
+from sim51.grade.results import (
+    UNANSWERED,
+    UNBUILT,
+    Status,
+    SubmissionResult,
+    TestResult,
+    blank_result,
+    graders_fault,
+)
 from sim51.grade.similarity import fingerprint
 
 MAX_PROGRAMS = 40
@@ -190,7 +199,7 @@ class _Marker:
             errors = built.errors[:MESSAGES_SHOWN]
             problem = "The program does not build:\n" + "\n".join(map(str, errors))
             status: Status = "error" if errors[0].code == "no-compiler" else "failed"
-            failure, notes = f"It does not build: error[{errors[0].code}]", tuple(on_their_lines(errors))
+            failure, notes = f"{UNBUILT}: error[{errors[0].code}]", tuple(on_their_lines(errors))
             blanks = (blank_result(test, status, problem, built.doubt) for test in tests)
             results = [
                 each if each.is_manual else replace(each, failure=failure, annotations=notes)
@@ -220,6 +229,8 @@ class _Marker:
             hexes = (self._attempt(Candidate(name, (name,)), question) for name in names)
             if better := next((each for each in hexes if each.score > answer.score), None):
                 answer = answer.doubted(f"{better.candidate.main} does better than {main}.")
+        if main.lower().endswith(HEADER_SUFFIXES):
+            answer = answer.doubted(f"{main} is a file to be included, and there is no program beside it.")
         if solves and question and not answer.score:
             details = f"{UNANSWERED}. {main} answers {solves}."
             answer = answer.with_shortfalls(

@@ -15,6 +15,7 @@ from sim51.formats.output import JSON_SCHEMA
 
 Status = Literal["passed", "failed", "skipped", "error"]
 UNANSWERED = "No file was found that answers this"
+UNBUILT = "It does not build"
 
 
 class Annotation(NamedTuple):
@@ -103,6 +104,9 @@ class SubmissionResult:
             text = "From an earlier run, and not marked again"
         else:
             text = " ".join(self.corrections) or self.problem.partition("\n")[0].rstrip(":")
+        unbuilt = dict.fromkeys(test.question for test in self.tests if test.failure.startswith(UNBUILT))
+        if not self.problem and any(unbuilt):
+            text = f"{text} Does not build: {', '.join(unbuilt)}.".strip()
         others = [name for name in self.passed_over if name not in text]
         return f"{text} Not marked: {listed(others)}".strip() if others else text
 

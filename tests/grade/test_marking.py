@@ -368,3 +368,10 @@ def test_what_is_marked_by_hand_claims_no_spare_program(question, passed_over, t
     lay_out({name: text.replace("|", "\n") for name, text in files.items()}, tmp_path)
     [result] = grade(tmp_path / "lab.toml", tmp_path / "s")
     assert (result.score, result.passed_over) == (1, passed_over)
+
+
+def test_the_note_names_a_question_that_does_not_build(tmp_path):
+    tests = (f"[[test]]\nname = 't{n}'\nquestion = 'Q{n}'\nexpect = {{ 40h = {n} }}\n" for n in (1, 2))
+    lay_out({"lab.toml": "".join(tests), "s/q1.asm": "MOV 40h,#1", "s/q2.asm": "MOV 40h,#C0h"}, tmp_path)
+    [result] = grade(tmp_path / "lab.toml", tmp_path / "s")
+    assert (result.score, result.note) == (1, "Does not build: Q2.")

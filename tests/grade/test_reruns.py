@@ -73,6 +73,22 @@ def test_an_old_download_does_not_undo_a_resubmission(regrade):
     assert marks()["S 2"] == "0"
 
 
+def test_a_new_download_counts_where_it_differs_from_the_last(regrade):
+    lay_out(moodle({"b/S 1_1": WRONG, "b/S 2_2": WRONG, "c/S 1_1": GOOD, "c/S 2_2": WRONG, "c/S 3_3": GOOD}))
+    lay_out({"mail/S 2/a.asm": GOOD})
+    for given in ("b", "class", "mail/S 2"):
+        regrade(given)
+    assert marks() == {"S 1": "0", "S 2": "4"}
+    regrade("c")
+    assert marks() == {"S 1": "4", "S 2": "4", "S 3": "4"}
+
+
+def test_an_include_file_alone_gets_no_firm_mark(regrade):
+    lay_out({"mail/S 1/lcd.inc": "PUT: RET"})
+    regrade("mail/S 1")
+    assert marks()["S 1"] == ""
+
+
 def test_a_resubmission_with_fewer_files_says_which_are_gone(regrade):
     lay_out({"one/S 2/q1.asm": GOOD, "one/S 2/q2.inc": "", "two/S 2/q1.asm": GOOD})
     regrade("one/S 2")

@@ -187,7 +187,7 @@ def _is_a_fragment(machine: Engine, ran: list[Instruction]) -> bool:
 
 def _past_end(machine: Engine, address: int, ran: list[Instruction]) -> Finding:
     if not ran:
-        return OFF_END.at(None, "there is no code to run", _END_IT, AT_THE_END)
+        return OFF_END.at(None, "there is no code to run", "Is the file empty, or all comments?", AT_THE_END)
     source = _came_from(address, ran)
     last = ran[-1].address if source is None else source
     message = f"the program runs past the end of its code, into erased flash at {hex_literal(address, 4)}"

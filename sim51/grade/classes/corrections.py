@@ -65,8 +65,11 @@ class Correction:
         details = f"The teacher gave this {points:g}." + f"\n{test.details}" * bool(
             test.details and not test.is_manual and points < test.max_score
         )
+        replay = test.replay if points < test.max_score else ()
         status: Status = "passed" if points == test.max_score else "failed"
-        return replace(test, status=status, score=points, doubt="", details=details, passes_at="")
+        return replace(
+            test, status=status, score=points, doubt="", details=details, passes_at="", replay=replay
+        )
 
 
 def read_corrections(

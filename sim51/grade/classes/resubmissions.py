@@ -8,28 +8,36 @@ from pathlib import PurePosixPath
 from sim51.formats.notation import listed
 from sim51.grade.classes.corrections import Correction
 from sim51.grade.classes.ledger import Ledger, Line, digest, digest_of
-from sim51.grade.intake.submissions import Submission
+from sim51.grade.intake.submissions import Bundle, Submission
 from sim51.grade.lab import Lab
 
 
 class Resubmissions:
-    def __init__(self, ledger: Ledger) -> None:
+    def __init__(self, ledger: Ledger, bundles: Sequence[Bundle]) -> None:
         self._ledger, self._lines = ledger, {line.number: line for line in ledger.lines()}
-        self._replaced: dict[str, list[str]] = ledger.get("replaced") or {}  # digests, by number
         self._renewed: dict[int, str] = {}  # by number, with what they now lack
         self._outdated: list[int] = []
+        self._is_download = len(bundles) > 1
+        self._downloaded: dict[str, str] = ledger.get("downloaded") or {}  # by number, the latest digest
+        earlier = ledger.get("downloads") or []
+        whole = digest(piece for each in bundles for piece in (each.student, digest_of(each.read())))
+        self._is_old = self._is_download and whole in earlier
+        self.numbers = [self._add(each.read()) for each in bundles]
+        ledger.put("downloads", list(dict.fromkeys([*earlier, whole])))
+        ledger.put("downloaded", self._downloaded)
 
-    def add(self, submission: Submission, *, is_alone: bool) -> int:
-        """Returns its number. An old download that is given again does not undo a resubmission."""
+    def _add(self, submission: Submission) -> int:
+        """A download that is old, or has nothing new of theirs, does not undo a student's later files."""
         number, files = self._ledger.number_of(submission.student), digest_of(submission)
         earlier = self._lines[number].files_digest if number in self._lines else None
+        is_known = self._is_old or (self._is_download and self._downloaded.get(str(number)) == files)
+        if earlier and earlier != files and is_known:
+            self._outdated.append(number)
+            return number
         if earlier and earlier != files:
-            if files in self._replaced.get(str(number), ()) and not is_alone:
-                self._outdated.append(number)
-                return number
-            self._replaced.setdefault(str(number), []).append(earlier)
-            self._ledger.put("replaced", self._replaced)
             self._renewed[number] = self._lacking(number, submission)
+        if self._is_download:
+            self._downloaded[str(number)] = files
         self._ledger.store(number, submission)
         return number
 

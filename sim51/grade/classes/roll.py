@@ -82,10 +82,8 @@ class Roll:
             self.remarks += follow_changed_names(self.ledger, [each.student for each in download.bundles])
             self.remarks += download.remarks
             bundles = list(with_namesakes_joined(self.ledger, download.bundles, book))
-            history = Resubmissions(self.ledger)
-            self._given = dict.fromkeys(
-                history.add(each.read(), is_alone=len(bundles) == 1) for each in bundles
-            )
+            history = Resubmissions(self.ledger, bundles)
+        self._given = dict.fromkeys(history.numbers)
         self._keep_left_out(download.left_out, paths)
         self.lines = self.ledger.lines()
         students = [line.student for line in self.lines]
