@@ -222,3 +222,11 @@ def test_a_reversed_move_in_one_routine_is_not_blamed_on_the_wait(routine):
 
 def test_two_characters_in_one_byte():
     assert "one character" in assemble("MOV A,#'OK'").diagnostics[0].hint
+
+
+@pytest.mark.parametrize("poll", ["MOV A,P2 | CLR P0.2 | JB ACC.7,POLL", "JB P2.7,$ | CLR P0.2"])
+def test_a_first_wait_with_rw_low(poll):
+    wait = f"WAIT: CLR P0.0 | CLR P0.1 | POLL: SETB P0.2 | {poll} | RET"
+    send = "MOV P2,#38h | SETB P0.2 | CLR P0.2"
+    [warning] = run(f"CLR P0.2 | LCALL WAIT | {send} | SJMP $ | {wait}", "20ms", board="pt51").diagnostics()
+    assert (warning.place.text.strip(), warning.hint) == ("CLR P0.1", "Raise RW before polling: SETB P0.1.")

@@ -82,7 +82,7 @@ class NothingShown(LcdWatcher):
         has_only_ones = traffic.writes > 1 and not traffic.has_real_byte and traffic.host_byte == 0xFF
         is_seen_elsewhere = any(traffic.seen_on_ports)
         if traffic.first_write and has_only_ones and traffic.names_every_line() and not is_seen_elsewhere:
-            yield self._no_data(traffic.first_write)
+            yield from () if traffic.poll_with_rw_low() else [self._no_data(traffic.first_write)]
 
     def _no_data(self, first: Sent) -> Finding:
         port, end = self._wiring.data[0] // 8, first.places[0]

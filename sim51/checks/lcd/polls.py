@@ -185,6 +185,12 @@ class Polls(LcdWatcher):
             yield self._at_its_test(BAD_POLL.at(traffic.last_read[2], message, self._hint, AT_THE_END))
         if self.wrote_ones_at is not None and traffic.has_real_byte and not traffic.has_read:
             yield from self._rw_left_low()
+        elif run.has_timed_out and (read := traffic.poll_with_rw_low()):
+            message = "the wait reads the bus with RW low, so the LCD never puts its busy flag there"
+            finding = BAD_POLL.at(read.address, message, self._raise_rw(), 0)
+            yield finding.blaming(
+                self._machine.writer_of(format_pins([self._wiring.rw or 0])), "it waits here"
+            )
 
     def _only_lowers_e(self) -> bool:
         e = "bit", flow.bit_address(self._wiring.e or 0)
@@ -196,9 +202,11 @@ class Polls(LcdWatcher):
         data, rw, ran = self._wiring.data, self._wiring.rw, flow.executed(self._machine)
         if data and rw is not None and any(flow.reads_pin(each, data[-1]) for each in ran):
             message = "the wait pulses E with RW low, which sends FFh as a command and reads no busy flag"
-            pin, advice = format_pins([rw]), "Raise RW before polling"
-            hint = Hint(f"{advice}: SETB {pin}.", f"{advice}: {in_c(pin)} = 1.")
-            yield BAD_POLL.at(self.wrote_ones_at, message, hint, 0)
+            yield BAD_POLL.at(self.wrote_ones_at, message, self._raise_rw(), 0)
+
+    def _raise_rw(self) -> Hint:
+        pin, advice = format_pins([self._wiring.rw or 0]), "Raise RW before polling"
+        return Hint(f"{advice}: SETB {pin}.", f"{advice}: {in_c(pin)} = 1.")
 
     def _read_with_e_low(self) -> int | None:
         """Where the program is stuck reading DB7 with E low."""

@@ -95,6 +95,20 @@ class Traffic(Watcher):
         written = map(flow.destination, flow.executed(self._machine))
         return pin is not None and ("bit", flow.bit_address(pin)) in written
 
+    def poll_with_rw_low(self) -> Instruction | None:
+        """The read of DB7, if the program is in a wait for it that it has never left."""
+        machine, wiring = self._machine, self._wiring
+        if not (wiring.data and self.names_every_line()) or self._display.is_high(1 << (wiring.rw or 0)):
+            return None
+        loop = flow.waiting_loop(machine) if machine.stop != "halted" else []
+        tests = [each for each in loop if len(flow.successors(each)) > 1]
+        is_stuck = any(
+            each.form.mnemonic != "DJNZ" and not machine.has_run(each.next_address) for each in tests
+        )
+        raises_rw = ("bit", flow.bit_address(wiring.rw or 0)) in map(flow.destination, loop)
+        reads = (each for each in loop if flow.reads_pin(each, wiring.data[-1]))
+        return next(reads, None) if is_stuck and not raises_rw else None
+
     def latch_byte(self) -> int:
         display = self._display
         return (
