@@ -230,3 +230,9 @@ def test_a_first_wait_with_rw_low(poll):
     send = "MOV P2,#38h | SETB P0.2 | CLR P0.2"
     [warning] = run(f"CLR P0.2 | LCALL WAIT | {send} | SJMP $ | {wait}", "20ms", board="pt51").diagnostics()
     assert (warning.place.text.strip(), warning.hint) == ("CLR P0.1", "Raise RW before polling: SETB P0.1.")
+
+
+def test_a_push_inside_a_loop_is_pointed_out():
+    machine = run("MOV R2,#3 | LCALL WAIT | SJMP $ | WAIT: PUSH ACC | DJNZ R2,WAIT | POP ACC | RET")
+    notes = machine.diagnostics()[0].notes
+    assert [each.place.text.strip() for each in notes[:2]] == ["WAIT: PUSH ACC", "DJNZ R2,WAIT"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from asm.isa import ERASED
+from asm.isa import ERASED, Instruction
 from asm.names import direct_name, hex_literal
 from sim51.checks.check import Check, Finding
 from sim51.checks.effects import STACK_DAMAGE
@@ -118,6 +118,21 @@ def return_target(machine: Engine) -> int:
     return int(cells[cells[SP]]) << 8 | int(cells[cells[SP] - 1 & 0xFF])
 
 
+def _lone_in_loop(machine: Engine, end: int) -> tuple[Instruction, Instruction] | None:
+    """Just before a return: a loop's one PUSH or POP, and its jump back."""
+    ran = flow.executed(machine)
+    for jump in (
+        each for each in ran if 0 < end - each.address < _POPS_APART_BYTES and not flow.is_call(each)
+    ):
+        loop = (
+            each for each in ran if jump.target is not None and jump.target <= each.address < jump.address
+        )
+        moves = [each for each in loop if each.form.mnemonic in ("PUSH", "POP")]
+        if len(moves) == 1:
+            return moves[0], jump
+    return None
+
+
 class Calls(Watcher):
     def __init__(self, run: Run) -> None:
         super().__init__(run)
@@ -150,8 +165,14 @@ class Calls(Watcher):
                 else f"{_name(PUSHED - frame)} is still pushed"
             )
             message = f"{what}, so this return goes to {hex_literal(target, 4)}, not back to the caller"
-            hint = "Each PUSH needs one POP before the return, on every path. In a loop, each lap counts."
+            hint = "On every path through a routine, each PUSH needs one POP before the return."
             self._add_for(fact, UNBALANCED, message, hint)
+            key = UNBALANCED.code, fact.address
+            if not self.found[key].notes and (pair := _lone_in_loop(self._machine, fact.address)):
+                texts = f"this {pair[0].form.mnemonic} runs on every lap of a loop", "which this closes"
+                self.found[key] = (
+                    self.found[key].noting(texts[0], pair[0].address).noting(texts[1], pair[1].address)
+                )
 
     def _has_just_taken_return_address(self, here: int) -> bool:
         """Then the pops that follow are of arguments."""
