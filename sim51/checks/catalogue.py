@@ -31,6 +31,7 @@ MODULES = (
     "program.texts",
     "program.values",
     "devices.timers",
+    "devices.receiving",
     "devices.serial",
     "devices.system",
     "devices.pins",

@@ -37,7 +37,7 @@ def slipped(*changes, duration="60ms", board="pt51"):
             "overwrite A",
         ),
         ("JZ DONE ", "JZ DONE | ANL A,#3 | ADD A,#30", "lcd-raw-number", "30 in decimal"),
-        ("            SJMP NEXT\n", "", "value-never-used", "put in DPTR"),
+        ("            SJMP NEXT\n", "", "text-part-missed", "nothing jumps back"),
         ("            INC DPTR\n", "", "value-not-loaded", "DPTR has not moved"),
         ("            SETB EN\n", "", "lcd-pulse-missing", "E stays low"),
         ("DJNZ R2,PAUSE", "DJNZ R2,POWER_UP", "loop-never-ends", "R2 is loaded"),
@@ -52,6 +52,7 @@ def slipped(*changes, duration="60ms", board="pt51"):
         ("MOV A,#0Ch", "MOV A,#0CCh", "lcd-display-off", "Was 0Ch meant?"),
         ("POLL:       SETB EN", "SETB EN | POLL:", "lcd-busy-e-low", "Put its label on the SETB E"),
         ("JB ACC.7,POLL", "CLR A | JB ACC.7,POLL", "lcd-bad-poll", "replaces the flag in A"),
+        ("NEXT:       CLR A", "NEXT: CLR A | INC DPTR", "text-part-missed", "first character is fetched"),
         ("JB ACC.7", "JB ACC.0", "lcd-bad-poll", "This tests bit 0"),
         ("            MOV A,LCD_DATA\n", "", "lcd-bad-poll", "nothing reads it"),
         ("JZ DONE ", "JNZ DONE ", "lcd-blank", "JNZ DONE"),
@@ -233,6 +234,27 @@ def test_a_first_wait_with_rw_low(poll):
 
 
 def test_a_push_inside_a_loop_is_pointed_out():
-    machine = run("MOV R2,#3 | LCALL WAIT | SJMP $ | WAIT: PUSH ACC | DJNZ R2,WAIT | POP ACC | RET")
+    machine = run(
+        "MOV A,#7Fh | MOV R2,#3 | LCALL WAIT | SJMP $ | WAIT: PUSH ACC | DJNZ R2,WAIT | POP ACC | RET"
+    )
     notes = machine.diagnostics()[0].notes
     assert [each.place.text.strip() for each in notes[:2]] == ["WAIT: PUSH ACC", "DJNZ R2,WAIT"]
+
+
+def test_a_text_routine_that_does_not_go_round():
+    show = "SHOW: CLR A | MOVC A,@A+DPTR | INC DPTR | JZ OUT | MOV P2,A | OUT: RET"
+    assert codes(run(f"MOV DPTR,#T | LCALL SHOW | SJMP $ | {show} | T: DB 'Hi',0")) == ["text-part-missed"]
+
+
+@pytest.mark.parametrize(("wait", "found"), [("", ["serial-old-byte"]), ("JNB RI,$", [])])
+def test_a_read_of_sbuf_with_no_wait(wait, found):
+    uart = "MOV TMOD,#20h | MOV TH1,#-3 | MOV SCON,#50h | SETB TR1"
+    assert (
+        codes(run(f"{uart} | L: {wait} | MOV P2,SBUF | CLR RI | SJMP L", "5ms", clock="11.0592MHz")) == found
+    )
+
+
+@pytest.mark.parametrize(("after", "found"), [("SETB", ["flag-never-cleared"]), ("CLR", [])])
+def test_a_flag_that_a_routine_waits_for_and_never_clears(after, found):
+    source = f"SETB TR0 | L: LCALL TICK | CPL P1.4 | SJMP L | TICK: JNB TF0,$ | {after} TF0 | RET"
+    assert codes(run(source, "50ms")) == found

@@ -11,6 +11,7 @@ from sim51.checks.check import AT_THE_END, Check, Finding, Hint
 from sim51.checks.watcher import Run, finder
 from sim51.chip.sources import TIMER0, TIMER1
 from sim51.engine import Engine, flow
+from sim51.engine.paths import Paths
 from sim51.formats.notation import (
     format_seconds,
 )
@@ -197,9 +198,14 @@ def _uncleared_flags(run: Run) -> Iterator[Finding]:
         if enable and machine.read(enable) and machine.read("EA"):
             continue
         waits = [each for each in ran if _is_wait(each, BITS[name])]
-        if not waits or any(flow.destination(each) == ("bit", BITS[name]) for each in ran):
+        writes = (each for each in ran if flow.destination(each) == ("bit", BITS[name]))
+        if not waits or any(each.form.mnemonic != "SETB" for each in writes):
             continue
-        loop = _loop_around(machine, waits[0], ran)
+        loops = (
+            _loop_around(machine, each, ran)
+            for each in (waits[0], *Paths(machine).calls_to(waits[0].address))
+        )
+        loop = next(filter(None, loops), [])
         whole_byte = "direct", byte_of_bit(BITS[name])
         if loop and all(flow.destination(each) != whole_byte for each in loop):
             message = f"{name} is never cleared, so after the first time this does not wait"

@@ -17,7 +17,7 @@ from sim51.cpu.cells import (
     FRAMES,
     SP,
 )
-from sim51.engine import RETURN_ADDRESS
+from sim51.engine import RETURN_ADDRESS, flow
 from sim51.engine.locations import has_place
 from sim51.formats.notation import (
     format_seconds,
@@ -163,4 +163,21 @@ class Timing(LcdWatcher):
             after = (self._machine.instruction(address).next_address, *(call + 1 for call in calls[::-1]))
             delay = delay_after(self._machine, after)
         hint = "Poll the busy flag, or wait 40 µs after each write and 1.6 ms after clear or home."
-        self._add(check, message, hint, (_TOO_SHORT, delay))
+        note = (_TOO_SHORT, delay) if delay else ("this routine sent it without waiting", self._sender())
+        self._add(check, message, hint, note)
+
+    def _sender(self) -> int | None:
+        """The routine that was called, if it has jumped to another for the pulse."""
+        calls = flow.callers(self._machine)
+        item = (
+            self._machine.program.lines.get(calls[0])
+            if calls and not self._machine.program.is_compiled
+            else None
+        )
+        start = self._machine.instruction(item.address).target if item else None
+        body = (
+            each
+            for each in flow.executed(self._machine)
+            if start is not None and start <= each.address < self._cpu.acting
+        )
+        return start if any(each.form.mnemonic.endswith("JMP") for each in body) else None

@@ -1,7 +1,8 @@
-"""Routines that go through a text as far as its 0, and calls that give them none, or one with no 0."""
+"""Code that goes through a text as far as its 0, but misses some of it or goes on beyond it."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import pairwise
@@ -10,7 +11,7 @@ from asm.isa import Instruction
 from sim51.checks.check import Check, Finding
 from sim51.checks.watcher import Run, finder, remembered
 from sim51.cpu.cells import DPH, DPL
-from sim51.engine import flow
+from sim51.engine import Engine, flow
 from sim51.engine.paths import Paths, Unknown
 
 USED_UP = Check(
@@ -60,6 +61,25 @@ UNENDED = Check(
     leads_to={"lcd-text-hidden"},
     shows_late=True,
 )
+MISSED = Check(
+    "text-part-missed",
+    "A loop over a text leaves some of it out",
+    """Each lap fetches a character, and only then steps DPTR. It ends with a jump back for the next one.""",
+    """
+              MOV DPTR,#TEXT
+      NEXT:   CLR A
+    -         INC DPTR
+              MOVC A,@A+DPTR
+    +         INC DPTR
+              JZ DONE
+              MOV P2,A
+              SJMP NEXT
+      DONE:   SJMP $
+      TEXT:   DB "Hi",0
+    """,
+    leads_to={"value-never-used"},
+)
+_STEPS_TO_A_FETCH, _LAP_BYTES = 6, 12
 
 
 @finder
@@ -67,7 +87,7 @@ def _texts(run: Run) -> list[Finding]:
     machine = run.machine
     if machine.program.is_compiled:
         return []
-    return remembered(machine, _texts, lambda: _of_routines(Paths(machine)))
+    return remembered(machine, _texts, lambda: [*_of_routines(paths := Paths(machine)), *_missed(paths)])
 
 
 def _moves_dptr(instruction: Instruction) -> bool:
@@ -84,6 +104,52 @@ def _of_routines(paths: Paths) -> Iterator[Finding]:
                 for call in (each for each in calls if each not in served and calls[0] in served):
                     message = "DPTR is still at the 0 that ended the last text, so this call does nothing"
                     yield USED_UP.when_run(paths.machine, call, message, "Put MOV DPTR,#... before it.")
+
+
+def _missed(paths: Paths) -> Iterator[Finding]:
+    machine = paths.machine
+    for load in (each for each in paths.ran if str(each.form) == "MOV DPTR,#data16"):
+        if not _is_text(machine, load.values[-1]) or not (steps := _to_first_fetch(machine, load)):
+            continue
+        *before, fetch = steps
+        if early := next((each for each in before if str(each.form) == "INC DPTR"), None):
+            message = "DPTR is stepped before the first character is fetched, so that one is left out"
+            yield MISSED.when_run(machine, early, message, "Put INC DPTR after the MOVC.")
+        elif _is_lone_lap(paths, fetch):
+            message = "this fetches only the first character, as nothing jumps back for the next"
+            yield MISSED.when_run(machine, fetch, message, "End the loop with a jump back to its CLR A.")
+
+
+def _is_text(machine: Engine, address: int) -> bool:
+    item, code = machine.program.lines.get(address), machine.cpu.code
+    is_quoted = (
+        item and item.address == address and re.search(r"""(?i)\bDB\s+("[^"]{2}|'[^']{2})""", item.place.text)
+    )
+    return bool(is_quoted) and 0x20 <= code[address] < 0x7F
+
+
+def _to_first_fetch(machine: Engine, load: Instruction) -> list[Instruction]:
+    """The instructions from a load of DPTR to its MOVC, if they come straight there with A cleared."""
+    steps, each = [], load
+    for _ in range(_STEPS_TO_A_FETCH):
+        each = machine.instruction(each.next_address if each.target is None else each.target)
+        steps.append(each)
+        if str(each.form) == "MOVC A,@A+DPTR":
+            return steps * (machine.has_run(each.address) and any(str(one.form) == "CLR A" for one in steps))
+        if not (each.form.mnemonic in ("CLR", "INC", "PUSH", "NOP") or flow.is_call(each)):
+            break
+    return []
+
+
+def _is_lone_lap(paths: Paths, fetch: Instruction) -> bool:
+    """It tests for the 0 and steps DPTR, as a loop would, but neither it nor its call is in one."""
+    body = [*map(paths.machine.instruction, flow.reachable(paths.machine.cpu.code, fetch.address))]
+    near = {str(each.form) for each in body if 0 < each.address - fetch.address < _LAP_BYTES}
+    is_looped = any(map(paths.is_in_loop, (fetch, *paths.calls_to(fetch.address))))
+    calls_back = any(
+        flow.is_call(each) and fetch.address in paths.routines.get(each.target or 0, ()) for each in body
+    )
+    return near >= {"JZ rel", "INC DPTR"} and "MOVC A,@A+DPTR" not in near and not (is_looped or calls_back)
 
 
 def _unended(paths: Paths, calls: list[Instruction]) -> Iterator[Finding]:
