@@ -258,3 +258,8 @@ def test_a_read_of_sbuf_with_no_wait(wait, found):
 def test_a_flag_that_a_routine_waits_for_and_never_clears(after, found):
     source = f"SETB TR0 | L: LCALL TICK | CPL P1.4 | SJMP L | TICK: JNB TF0,$ | {after} TF0 | RET"
     assert codes(run(source, "50ms")) == found
+
+
+def test_a_baud_clock_that_is_left_in_mode_0():
+    [warning] = run("MOV TH1,#-3 | MOV SCON,#50h | SETB TR1 | JNB RI,$").diagnostics()
+    assert (warning.code, warning.line) == ("wrong-timer-mode", 1)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from sim51.checks.check import AT_THE_END, Check, Finding, FromFact
+from sim51.checks.check import AT_THE_END, Check, Finding, FromFact, Hint
+from sim51.checks.devices.timers import WRONG_MODE
 from sim51.checks.watcher import Run, finder
 
 OVERRUN = Check(
@@ -122,3 +123,20 @@ def _unusual_rate(run: Run) -> Iterator[Finding]:
     message = f"{baud:,.0f} baud is {error * 100:.1f} % off {rate:,}, so a real terminal would show garbage"
     load = machine.writer_of(uart.transmitter.rate_register())
     yield BAUD_UNUSUAL.at(uart.set_up_at if load is None else load, message, hint, AT_THE_END)
+
+
+@finder
+def _no_reload(run: Run) -> Iterator[Finding]:
+    """Timer 1 is given a reload value for the UART, and is left in mode 0."""
+    machine, uart = run.machine, run.machine.chip.uart
+    is_its_clock = uart.mode % 2 and uart.transmitter.rate_register() == "TH1" and machine.read("TR1")
+    if not (run.is_over and is_its_clock) or machine.read("TMOD") & 0xF0 or run.has(WRONG_MODE.code):
+        return
+    if (load := machine.writer_of("TH1")) is not None:
+        message = (
+            "timer 1 clocks the UART but is in mode 0, so this is not reloaded, and the rate is far too low"
+        )
+        finding = WRONG_MODE.at(
+            load, message, Hint("Set mode 2: ORL TMOD,#20h.", "Set mode 2: TMOD |= 0x20."), 0
+        )
+        yield finding.noting("TMOD was last written here", machine.writer_of("TMOD.5"))

@@ -11,7 +11,6 @@ from sim51.checks.check import AT_THE_END, Check, Finding, Hint
 from sim51.checks.watcher import Run, finder
 from sim51.chip.sources import TIMER0, TIMER1
 from sim51.engine import Engine, flow
-from sim51.engine.paths import Paths
 from sim51.formats.notation import (
     format_seconds,
 )
@@ -192,7 +191,7 @@ def _runs_on(machine: Engine, number: int) -> Iterator[Finding]:
 @finder
 def _uncleared_flags(run: Run) -> Iterator[Finding]:
     machine = run.machine
-    ran = flow.executed(machine) if run.has_timed_out else []
+    ran = flow.executed(machine) if run.is_over else []
     for name in filter(machine.read, _FLAGS):
         enable = _CLEARED_BY_HARDWARE.get(name)
         if enable and machine.read(enable) and machine.read("EA"):
@@ -201,11 +200,7 @@ def _uncleared_flags(run: Run) -> Iterator[Finding]:
         writes = (each for each in ran if flow.destination(each) == ("bit", BITS[name]))
         if not waits or any(each.form.mnemonic != "SETB" for each in writes):
             continue
-        loops = (
-            _loop_around(machine, each, ran)
-            for each in (waits[0], *Paths(machine).calls_to(waits[0].address))
-        )
-        loop = next(filter(None, loops), [])
+        loop = _loop_around(machine, waits[0], ran)
         whole_byte = "direct", byte_of_bit(BITS[name])
         if loop and all(flow.destination(each) != whole_byte for each in loop):
             message = f"{name} is never cleared, so after the first time this does not wait"
