@@ -118,6 +118,12 @@ def callers(machine: Engine) -> tuple[int, ...]:
     return tuple(found)
 
 
+def called_at(machine: Engine, caller: int | None) -> int | None:
+    """The routine that one of `callers` entered."""
+    item = machine.program.lines.get(-1 if caller is None else caller)
+    return machine.instruction(item.address).target if item else None
+
+
 def present_line(machine: Engine) -> str:
     """Where the program is. Inside C's library, the line that called it says more."""
     program = machine.program

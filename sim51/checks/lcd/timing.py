@@ -168,16 +168,9 @@ class Timing(LcdWatcher):
 
     def _sender(self) -> int | None:
         """The routine that was called, if it has jumped to another for the pulse."""
-        calls = flow.callers(self._machine)
-        item = (
-            self._machine.program.lines.get(calls[0])
-            if calls and not self._machine.program.is_compiled
-            else None
-        )
-        start = self._machine.instruction(item.address).target if item else None
-        body = (
-            each
-            for each in flow.executed(self._machine)
-            if start is not None and start <= each.address < self._cpu.acting
-        )
+        machine = self._machine
+        start = flow.called_at(machine, next(iter(flow.callers(machine)), None))
+        if start is None or machine.program.is_compiled:
+            return None
+        body = (each for each in flow.executed(machine) if start <= each.address < self._cpu.acting)
         return start if any(each.form.mnemonic.endswith("JMP") for each in body) else None

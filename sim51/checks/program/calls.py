@@ -169,10 +169,10 @@ class Calls(Watcher):
             self._add_for(fact, UNBALANCED, message, hint)
             key = UNBALANCED.code, fact.address
             if not self.found[key].notes and (pair := _lone_in_loop(self._machine, fact.address)):
-                texts = f"this {pair[0].form.mnemonic} runs on every lap of a loop", "which this closes"
-                self.found[key] = (
-                    self.found[key].noting(texts[0], pair[0].address).noting(texts[1], pair[1].address)
-                )
+                move, jump = pair
+                text = f"this {move.form.mnemonic} runs on every lap of a loop"
+                finding = self.found[key].noting(text, move.address)
+                self.found[key] = finding.noting("which this closes", jump.address)
 
     def _has_just_taken_return_address(self, here: int) -> bool:
         """Then the pops that follow are of arguments."""

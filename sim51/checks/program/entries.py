@@ -79,7 +79,7 @@ def side_entries(machine: Engine) -> list[Entry]:
 def with_way_in(machine: Engine, finding: Finding, entries: list[Entry]) -> Finding:
     """The stack shows only calls, so a note says how else the program came to be where it went wrong."""
     for place, caller in zip((finding.address, *finding.callers), (*finding.callers, None), strict=True):
-        start = _called_at(machine, caller)
+        start = flow.called_at(machine, caller) or 0  # with no caller, the main program
         ways = [each for each in entries if place in each.body and each.routine != start]
         came_by = {start, *flow.reachable(machine.cpu.code, start)} if ways else set()
         way = next((each for each in ways if each.instruction.address in came_by), None)
@@ -87,12 +87,6 @@ def with_way_in(machine: Engine, finding: Finding, entries: list[Entry]) -> Find
             verb = "jumps to" if way.is_jump else "runs on into"
             return finding.noting(f"this {verb} {_name(machine, way.routine)}", way.instruction.address)
     return finding
-
-
-def _called_at(machine: Engine, caller: int | None) -> int:
-    """With no caller, the main program."""
-    item = machine.program.lines.get(-1 if caller is None else caller)
-    return machine.instruction(item.address).target or 0 if item else 0
 
 
 def _name(machine: Engine, routine: int) -> str:

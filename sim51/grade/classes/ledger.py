@@ -93,10 +93,15 @@ class Ledger:
     def store(self, number: int, submission: Submission) -> None:
         """In place of any earlier files."""
         student, files, *details = submission
+        files_digest = digest_of(submission)
+        query = "SELECT 1 FROM submissions WHERE number = ? AND files_digest = ?"
+        has_them = self._database.execute(query, [number, files_digest]).fetchone()
         self._database.execute(
             "UPDATE submissions SET student = ?, details = ?, files_digest = ? WHERE number = ?",
-            [json.dumps(student), json.dumps(details), digest_of(submission), number],
+            [json.dumps(student), json.dumps(details), files_digest, number],
         )
+        if has_them:
+            return
         self._database.execute("DELETE FROM files WHERE number = ?", [number])
         rows = ([number, json.dumps(name), data] for name, data in files.items())
         self._database.executemany("INSERT INTO files VALUES (?, ?, ?)", rows)

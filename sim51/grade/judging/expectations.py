@@ -137,16 +137,18 @@ def _parts(reports: Mapping[str, Any], wanted: Mapping[str, Any]) -> Iterator[st
         for key, value in expected.items():
             actual = by_upper.get(name.upper(), {}).get(key)
             if not _holds(value, actual):
-                is_range = isinstance(value, dict) and value and value.keys() <= {"min", "max"}
-                text = spelt(value) if is_range else json.dumps(value, default=str)
+                text = spelt(value) if _is_range(value) else json.dumps(value, default=str)
                 yield f"{name} {key}: expected {text}, actual {json.dumps(actual)}"
+
+
+def _is_range(wanted: Any) -> bool:
+    return isinstance(wanted, dict) and bool(wanted) and wanted.keys() <= {"min", "max"}
 
 
 def _holds(wanted: Any, actual: Any) -> bool:
     if isinstance(wanted, dict) and wanted.keys() == {"any"} and isinstance(wanted["any"], list):
         return any(_holds(each, actual) for each in wanted["any"])
-    is_range = isinstance(wanted, dict) and wanted and wanted.keys() <= {"min", "max"}
-    if is_range and all(isinstance(each, int | float) for each in (actual, *wanted.values())):
+    if _is_range(wanted) and all(isinstance(each, int | float) for each in (actual, *wanted.values())):
         return bool(wanted.get("min", actual) <= actual <= wanted.get("max", actual))
     with suppress(BadValue):
         if isinstance(wanted, str) and type(actual) is int:
