@@ -22,6 +22,7 @@ from sim51.board.instruments import Probe
 from sim51.board.part import Part
 from sim51.board.parts.terminal import Terminal
 from sim51.board.stimuli import Stimuli
+from sim51.board.widgets import CONTROLS, widgets_of
 from sim51.chip.chip import Chip
 from sim51.chip.variants import VARIANTS
 from sim51.cpu.cells import SP
@@ -43,7 +44,7 @@ from sim51.formats.notation import (
 Duration = str | float | Fraction  # text with a unit, or seconds
 AnyPart = TypeVar("AnyPart", bound=Part)
 
-_CONTROLS, _PINS_OF_A_BUS = ("switch", "button", "keys", "volts"), 4
+_PINS_OF_A_BUS = 4
 _LONGEST_CLOCKS = NEVER >> 8  # years, and the clock must not reach NEVER
 DEFAULT_DURATION = "10s"
 RETURN_ADDRESS = 0xFFFF  # where a routine started by `call` returns to
@@ -305,13 +306,17 @@ class Engine(Memory):
         return [
             each
             for part in self.parts
-            for each in part.widgets()
-            if part in used or each["kind"] in _CONTROLS
+            for each in widgets_of(part)
+            if part in used or each["kind"] in CONTROLS
         ]
+
+    def pins_by_label(self) -> dict[str, int]:
+        """In upper case."""
+        return {label.upper(): pin for part in self.parts[::-1] for pin, label in part.labels().items()}
 
     def pins_named(self, text: str) -> tuple[int, ...]:
         """As `parse_pins`, or by the label that a part gives one, such as LED1."""
-        labels = {label.upper(): pin for part in self.parts[::-1] for pin, label in part.labels().items()}
+        labels = self.pins_by_label()
         try:
             return parse_pins(text)
         except BadValue as error:

@@ -13,6 +13,7 @@ from threading import Event
 from rich.console import Console
 
 from sim51.board.instruments import VcdRecorder
+from sim51.board.widgets import widgets_of
 from sim51.engine import DEFAULT_DURATION, NEVER, RETURN_ADDRESS
 from sim51.engine.locations import code_address
 from sim51.engine.running import noting_ctrl_c, run_in_slices
@@ -58,7 +59,7 @@ class Batch:
             for pin in (pin for pins in self.measure for pin in machine.pins_named(pins)):
                 machine.measure(format_pins([pin]))
         has_picture = any(
-            each["kind"] in DRAWN for part in machine.parts if not part.is_shared for each in part.widgets()
+            each["kind"] in DRAWN for part in machine.parts if not part.is_shared for each in widgets_of(part)
         )
         if ((self.png and not has_picture) or self.trace_lcd) and machine.display is None:
             raise BadValue(

@@ -3,7 +3,8 @@ import io
 import pytest
 from vcd.reader import TokenKind, tokenize
 
-from sim51 import Machine
+import asm
+from sim51 import Machine, Part
 from sim51.board.instruments import VcdRecorder
 from sim51.formats.notation import BadValue
 from tests.support import PROGRAMS, build, codes, run
@@ -84,3 +85,20 @@ def test_vcd_has_each_edge_at_its_time():
 def test_a_wrong_input_says_what_was_expected(target, value, words):
     with pytest.raises(BadValue, match=words):
         build("SJMP $", "pt51").at(0, target, value)
+
+
+@pytest.mark.parametrize(
+    ("widgets", "words"),
+    [
+        ([{"kind": "metre", "name": "M"}], "Did you mean meter"),
+        ([{"kind": "meter", "name": "M", "text": ""}], "a meter with no 'share'"),
+        ({"kind": "text", "name": "M", "text": ""}, "a list of dicts"),
+    ],
+)
+def test_a_faulty_widget_is_named_with_its_part(widgets, words):
+    class Gauge(Part):
+        def widgets(self):
+            return widgets
+
+    with pytest.raises(BadValue, match=f"Gauge.widgets.*{words}"):
+        Machine(asm.assemble("SJMP $"), "bare", parts=[Gauge()]).widgets()

@@ -126,6 +126,12 @@ def test_a_watchpoint_stops_just_after_the_change(source, name, message, cycles)
     assert debugger.machine.cycles == cycles
 
 
+def test_watching_a_pin_by_its_label():
+    debugger = Debugger(build("CLR P1.5 | CLR P1.4 | NOP | SJMP $", "pt51"))
+    debugger.add_watchpoint("led1")
+    assert (debugger.run().reason, debugger.machine.cycles) == ("watchpoint", 2)
+
+
 def test_watching_an_lcd_cell_forwards_and_backwards():
     debugger = hello()
     debugger.add_watchpoint("lcd 1,5")

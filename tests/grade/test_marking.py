@@ -1,3 +1,4 @@
+import re
 import shlex
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -375,3 +376,21 @@ def test_the_note_names_a_question_that_does_not_build(tmp_path):
     lay_out({"lab.toml": "".join(tests), "s/q1.asm": "MOV 40h,#1", "s/q2.asm": "MOV 40h,#C0h"}, tmp_path)
     [result] = grade(tmp_path / "lab.toml", tmp_path / "s")
     assert (result.score, result.note) == (1, "Does not build: Q2.")
+
+
+BLINKS = "L: CPL P1.4|MOV R0,#48|DJNZ R0,$|SJMP L"  # 100 machine cycles of 0.5 us
+
+
+@pytest.mark.parametrize(
+    "check",
+    [
+        'measure = { pin = "led1", high = "50us" }',
+        'sequence = { of = "LED1", values = [0, 1], each = "50us" }',
+    ],
+)
+def test_a_pin_may_go_by_its_label(check, tmp_path):
+    test = f'for = "2ms"\n{check}'
+    assert marked(tmp_path, test, BLINKS).status == "passed"
+    assert marked(tmp_path, test, BLINKS.replace("P1.4", "P1.5")).status == "failed"
+    with pytest.raises(InputError, match="Did you mean LED1"):
+        marked(tmp_path, re.sub("(?i)led1", "LEDD1", test), BLINKS)

@@ -104,8 +104,7 @@ def controls(machine: Machine) -> dict[str, bool]:
 def _pin_named(machine: Machine, name: str, wanted: object) -> int | None:
     """The one pin that an expectation is about, if it is."""
     if wanted in ("on", "off"):
-        labels = (each for part in machine.parts for each in part.labels().items())
-        return next((pin for pin, label in labels if label.upper() == name.upper()), None)
+        return machine.pins_by_label().get(name.upper())
     with suppress(BadValue):
         space, address, bit, _, bits = machine.locate(name)
         if space == "sfr" and bit is not None and bits == 1:

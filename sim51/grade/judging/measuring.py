@@ -14,8 +14,6 @@ from sim51.formats.notation import (
     format_pins,
     format_seconds,
     parse_hertz,
-    parse_pin,
-    parse_pins,
     parse_seconds,
     parse_share,
 )
@@ -39,7 +37,7 @@ _QUANTITIES: dict[str, tuple[str, Any, Any]] = {
 
 def measures(machine: Machine, wanted: Mapping[str, Any]) -> list[Measure]:
     """One for each pin."""
-    if "pin" not in wanted or len(pins := parse_pins(wanted["pin"])) == 1:
+    if "pin" not in wanted or len(pins := machine.pins_named(wanted["pin"])) == 1:
         return [Measure(machine, wanted)]
     return [Measure(machine, {**wanted, "pin": format_pins([pin])}) for pin in pins]
 
@@ -49,7 +47,8 @@ class Measure:
         self._machine, self._wanted = machine, wanted
         self._start = machine.clocks(wanted["from"]) if "from" in wanted else machine.now
         window = range(self._start, machine.clocks(wanted["to"]) if "to" in wanted else NEVER)
-        self._probe = machine.add(Probe(parse_pin(wanted["pin"]), window)) if "pin" in wanted else None
+        pins = machine.pins_named(wanted["pin"]) if "pin" in wanted else ()
+        self._probe = machine.add(Probe(pins[0], window)) if pins else None
 
     def differences(self) -> Iterator[str]:
         """One for each quantity, and "" if it holds."""

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from lcd_periph import Transfer
 from sim51.board.part import Part
 from sim51.engine import Recurrent
-from sim51.formats.notation import format_seconds, mask_of, parse_pins, parse_seconds, value_on
+from sim51.formats.notation import format_seconds, mask_of, parse_seconds, value_on
 from sim51.grade.judging.measuring import DEFAULT_TOLERANCE
 from sim51.grade.judging.screens import ScreenLog, for_patterns
 from sim51.grade.judging.wanted import allows, margin, spelt
@@ -62,7 +62,7 @@ class PinSequence(Part, Recurrent):
 
     def __init__(self, machine: Machine, wanted: Mapping[str, Any]) -> None:
         self._machine = machine
-        self._name, self._wires, self._steps = wanted["of"], parse_pins(wanted["of"]), _steps(wanted)
+        self._name, self._wires, self._steps = wanted["of"], machine.pins_named(wanted["of"]), _steps(wanted)
         self._tolerance = wanted.get("tolerance", DEFAULT_TOLERANCE)
         self._passing = min(step.seconds or 0 for step in self._steps) * _PASSING_SHARE
         self.changes: list[tuple[int, float]] = []  # each value that has lasted, and when it came

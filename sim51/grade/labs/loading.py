@@ -126,6 +126,7 @@ def _test_faults(lab: Lab, test: Table, earlier: list[str], board: Machine) -> I
     for holder in (test, *test.get("at", ()), *test.get("cases", ())):
         expect, reports = holder.get("expect", {}), board.part_reports
         subjects = [*expect, *(each["of"] for each in holder.get("sequence", ()))]
+        yield from _unknown_pins(holder, board)
         if not board.display and any(key.startswith(("lcd", "glyphs")) for key in subjects):
             yield ["expect"], "the lab's board has no LCD"
         for name in (
@@ -141,6 +142,16 @@ def _test_faults(lab: Lab, test: Table, earlier: list[str], board: Machine) -> I
                     ["expect", "parts"],
                     f"no part shows {name}.{key}; there are {', '.join(known) or 'none'}",
                 )
+
+
+def _unknown_pins(holder: Table, board: Machine) -> Iterator[tuple[Keys, str]]:
+    named = [("measure", each["pin"]) for each in holder.get("measure", ()) if "pin" in each]
+    named += [("sequence", each["of"]) for each in holder.get("sequence", ()) if each["of"] != "lcd"]
+    for key, name in named:
+        try:
+            board.pins_named(name)
+        except BadValue as error:
+            yield [key], error.reason
 
 
 def _drawn(lab: Lab, test: Table, solution: Program | None, draw: str) -> Table:

@@ -81,6 +81,15 @@ def _device(value: Any) -> str:
 
 
 def _pins(value: Any) -> str:
+    """A label such as LED1 can be checked only against the board."""
+    return value if _is_label(value) else _numbered_pins(value)
+
+
+def _is_label(value: Any) -> bool:
+    return isinstance(value, str) and value.isidentifier() and not re.fullmatch(r"(?i)P\d\w*", value)
+
+
+def _numbered_pins(value: Any) -> str:
     pins = parse_pins(value)
     return value if isinstance(value, str) else format_pins(pins)
 
@@ -155,7 +164,8 @@ def _sequence(value: Any) -> Any:
         "tolerance": _as_written(_tolerance),
     }
     of = table(fields, required=["of", "values"])(value)["of"]
-    step = _pattern if of == "lcd" else places.wanted_number((1 << len(parse_pins(of))) - 1)
+    width = 1 if _is_label(of) else len(parse_pins(of))
+    step = _pattern if of == "lcd" else places.wanted_number((1 << width) - 1)
     sequence = table(fields | {"values": list_of(step)})(value)
     if not sequence["values"]:
         raise BadValue("expected at least one value")
