@@ -128,7 +128,11 @@ class _Marker:
             [by_name[test["name"]] for test in lab.tests],
             student.lms_id,
             problem="" if programs else "\n".join(problems),
-            fingerprints=tuple(sorted({key for each in programs if (key := fingerprint(each, template))})),
+            fingerprints={
+                key: each.tests[0].question
+                for each in sorted(answers, key=lambda each: each.share)
+                if each.built.program and (key := fingerprint(each.built.program, template))
+            },
             sources=tuple(name for name in dict.fromkeys(sources) if name in self._submission.files),
             passed_over=tuple(name for name in self._contents.mains if name not in sources),
             gain_if_skipped=self._gain_if_skipped(answers),
@@ -229,6 +233,10 @@ class _Marker:
             hexes = (self._attempt(Candidate(name, (name,)), question) for name in names)
             if better := next((each for each in hexes if each.score > answer.score), None):
                 answer = answer.doubted(f"{better.candidate.main} does better than {main}.")
+        if strays := self._builder.versions_apart_from(answer.candidate):
+            with_the_labs = self._attempt(answer.candidate._replace(takes_labs_includes=True), question)
+            if with_the_labs.score > answer.score:
+                answer = answer.doubted(f"{main} does better with the lab's file than with {listed(strays)}.")
         if main.lower().endswith(HEADER_SUFFIXES):
             answer = answer.doubted(f"{main} is a file to be included, and there is no program beside it.")
         if solves and question and not answer.score:

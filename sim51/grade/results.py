@@ -64,7 +64,7 @@ class SubmissionResult:
     lms_id: str | None = None
     problem: str = ""  # why nothing could be run
     is_ambiguous: bool = False  # there may be a right answer in it, which a person has to find
-    fingerprints: tuple[str, ...] = ()  # of its programs
+    fingerprints: Mapping[str, str] = field(default_factory=dict)  # of its programs, each with its question
     sources: tuple[str, ...] = ()  # the files that a teacher would read
     passed_over: tuple[str, ...] = ()  # its other programs
     gain_if_skipped: float = 0  # what own_inputs = "skip" would add

@@ -35,9 +35,14 @@ def fingerprint(program: Program, template: Sequence[str]) -> str | None:
     return hashlib.sha256("\n".join(own).encode()).hexdigest()[:16] if len(own) >= MIN_INSTRUCTIONS else None
 
 
-def alike_groups(results: Iterable[SubmissionResult]) -> list[list[str]]:
-    groups: dict[str, list[str]] = defaultdict(list)
+def alike_groups(results: Iterable[SubmissionResult]) -> dict[tuple[str, ...], list[str]]:
+    """The names in each group, with the questions that they answer alike."""
+    sharers: dict[tuple[str, str], list[str]] = defaultdict(list)
     for result in results:
-        for key in result.fingerprints:
-            groups[key].append(result.name)
-    return [list(names) for names in dict.fromkeys(map(tuple, groups.values())) if len(names) > 1]
+        for key_and_question in result.fingerprints.items():
+            sharers[key_and_question].append(result.name)
+    groups: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    for (_, question), names in sharers.items():
+        if len(names) > 1:
+            groups[tuple(names)].append(question)
+    return groups

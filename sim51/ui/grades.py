@@ -48,6 +48,7 @@ def grade_class(
     column: str | None,
     out_of: float | None,
     *,
+    drop: Sequence[str],
     fresh: bool,
     one_each: bool,
     as_json: bool,
@@ -65,7 +66,7 @@ def grade_class(
     with closing(Roll(lab, out, is_fresh=fresh)) as roll:
         try:
             book = _gradebook(roll, gradebook, column, out_of)
-            roll.take_in(paths, book, one_each=one_each)
+            roll.take_in(paths, book, one_each=one_each, dropped=drop)
             is_complete = _mark(errors, roll)
             if book and not gradebook:
                 source = f"{book.sheet.name} as it was when last given"

@@ -137,7 +137,7 @@ def test_the_same_code_is_found_under_other_names_but_the_template_is_not(tmp_pa
         "d/l.asm": template,
         "e/l.asm": template,
     }
-    assert alike_groups(graded(tmp_path, files)) == [["a", "b"]]
+    assert alike_groups(graded(tmp_path, files)) == {("a", "b"): [""]}
 
 
 def test_a_pool_of_processes_gives_the_same_marks(tmp_path):

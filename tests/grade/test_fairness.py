@@ -399,3 +399,12 @@ def test_the_teacher_hears_of_code_that_was_not_marked(files, note, tmp_path):
     lay_out({f"s/{name}": text.replace("|", "\n") for name, text in files.items()}, tmp_path)
     (tmp_path / "lab.toml").write_text("".join(tests))
     assert grade(tmp_path / "lab.toml", [tmp_path / "s"], one_each=True)[0].note == note
+
+
+@pytest.mark.parametrize(("folder", "is_doubted"), [("old/", True), ("", False)])
+def test_a_stale_copy_of_the_labs_file_in_another_folder_is_doubted(folder, is_doubted, tmp_path):
+    lab = 'include = ["k.inc"]\n[[test]]\nname = "t"\nexpect = { A = 5 }'
+    own = {"s/a.asm": "$INCLUDE (k.inc)\nMOV A,#K\nSJMP $", f"s/{folder}k.inc": "K EQU 4"}
+    lay_out({"lab.toml": lab, "k.inc": "K EQU 5", **own}, tmp_path)
+    [result] = grade(tmp_path / "lab.toml", [tmp_path / "s"])
+    assert (result.score, result.needs_attention) == (0, is_doubted)

@@ -6,6 +6,7 @@ import sqlite3
 import subprocess
 import sys
 import time
+import zipfile
 from contextlib import closing
 from pathlib import Path
 
@@ -319,3 +320,34 @@ def test_a_student_given_by_hand_and_by_moodle_is_one(order, cli):
         cli("grade", LAB, path, "--out", "out")
     [row] = rows_of("out/marks.csv")
     assert (row["id"], row["score"]) == ("7", "2" if order[-1] == "class" else "10")
+
+
+def test_a_latecomer_by_hand_gets_her_id_from_the_worksheet(regrade):
+    lay_out({"s_3.asm": GOOD, "out/corrections.csv": "id,penalty\n3,1\n"})
+    regrade("s_3.asm")
+    assert gradebook() == ["100.00", "0.00", "75.00"]
+    with zipfile.ZipFile("out/feedback.zip") as archive:
+        assert "s 3_3_assignsubmission_file_/feedback.txt" in archive.namelist()
+    regrade("late")
+    assert ([*marks()], gradebook()[2]) == (["S 1", "S 2", "S 3"], "75.00")
+
+
+def test_work_by_hand_under_another_spelling_replaces_the_students_own(regrade):
+    lay_out({"s_2.asm": GOOD})
+    assert "the place of earlier ones from: S 2" in regrade("s_2.asm").err
+    assert marks() == {"S 1": "4", "S 2": "4"}
+
+
+def test_two_files_by_hand_for_one_row_are_neither_entered(regrade):
+    lay_out({"s_3.asm": GOOD, "S-3.asm": WRONG})
+    assert "one row is claimed by" in regrade("s_3.asm", "S-3.asm").err
+    assert gradebook() == ["100.00", "0.00", ""]
+
+
+def test_one_submission_can_be_taken_out(regrade):
+    lay_out({"solution.asm": GOOD})
+    regrade("solution.asm")
+    assert "Did you mean solution?" in regrade("--drop", "soluton").err
+    assert "solution" in marks()
+    assert "Taken out of the class: solution" in regrade("--drop", "Solution").err
+    assert (marks(), gradebook()) == ({"S 1": "4", "S 2": "0"}, ["100.00", "0.00", ""])

@@ -132,6 +132,14 @@ class Gradebook:
         ids = (self.id_of(row) for row in sorted(rows))
         return [each for each in ids if each and self._is_named_in_own_row(Student(name, each))]
 
+    def participant(self, name: str, lms_id: str) -> Student:
+        """As a download would give them. On a sheet for teams, it would give their team."""
+        return Student(name, lms_id, MOODLE * (self._is_moodle and self.group_column(()) is None))
+
+    def participant_named(self, name: str) -> Student | None:
+        found = [self.participant(name, each) for each in self.ids_named(name)]
+        return found[0] if len(found) == 1 and found[0].lms else None
+
     def has_id(self, lms_id: str) -> bool:
         return lms_id in self._rows_by_id
 

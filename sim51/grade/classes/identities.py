@@ -32,6 +32,12 @@ def with_namesakes_joined(ledger: Ledger, bundles: list[Bundle], book: Gradebook
     """Work that is given by hand has no id. It is that of the student of its name in the LMS."""
     lines = ledger.lines()
     new = Counter(each.student.name.casefold() for each in bundles)
+    in_book = {
+        each.student: book.participant_named(each.student.name)
+        for each in bundles
+        if book and not each.student.lms_id
+    }
+    claims = Counter((in_book.get(each.student) or each.student).lms_id for each in bundles)
     for bundle in bundles:
         name = bundle.student.name
         alike = [each for each in lines if each.student.name.casefold() == name.casefold()]
@@ -48,6 +54,12 @@ def with_namesakes_joined(ledger: Ledger, bundles: list[Bundle], book: Gradebook
                 message = f"{len(ids)} students are called {name}"
                 raise input_error("ambiguous-student", message, f"Rename the file or folder to {names}.")
             bundle = bundle._replace(student=known[0]) if is_only else bundle
+        elif (participant := in_book.get(bundle.student)) and claims[participant.lms_id] == 1:
+            holder = next((each for each in lines if each.student.lms_id == participant.lms_id), None)
+            if is_only and not holder:
+                ledger.rename(alike[0].number, participant)
+            if not (holder and alike):
+                bundle = bundle._replace(student=holder.student if holder else participant)
         yield bundle
 
 
@@ -58,5 +70,5 @@ def _by_name_and_id(text: str, lines: list[Line], book: Gradebook | None) -> Stu
         return None
     name, lms_id = match.groups()
     in_class = (each.student for each in lines if each.student.name.casefold() == name.casefold())
-    in_book = Student(name, lms_id) if book and lms_id in book.ids_named(name) else None
+    in_book = book.participant(name, lms_id) if book and lms_id in book.ids_named(name) else None
     return next((each for each in in_class if each.lms_id == lms_id), in_book)

@@ -109,6 +109,10 @@ class Ledger:
     def rename(self, number: int, student: Student) -> None:
         self._database.execute("UPDATE submissions SET key = ? WHERE number = ?", [_key(student), number])
 
+    def remove(self, number: int) -> None:
+        self._database.execute("DELETE FROM submissions WHERE number = ?", [number])
+        self._database.execute("DELETE FROM files WHERE number = ?", [number])
+
     def carry_over(self, result: SubmissionResult, student: Student) -> None:
         self.record(self.number_of(student), None, result)
 

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 
+from asm.diagnostics import did_you_mean
 from asm.text import decode
-from sim51.formats.notation import listed
+from sim51.formats.notation import BadValue, listed
 from sim51.grade.classes import folder
 from sim51.grade.classes.corrections import Correction, read_corrections
 from sim51.grade.classes.gradebook import Gradebook
 from sim51.grade.classes.identities import follow_changed_names, with_namesakes_joined
 from sim51.grade.classes.ledger import Ledger, Line, digest
 from sim51.grade.classes.resubmissions import Resubmissions, corrected_before_new_files
-from sim51.grade.classes.sheets import Sheet, read_sheet
+from sim51.grade.classes.sheets import Sheet, plain, read_sheet
 from sim51.grade.intake.submissions import Download, LeftOut, distinct_names
 from sim51.grade.lab import Lab
 from sim51.grade.marking import Job, unmarked
@@ -74,7 +75,9 @@ class Roll:
         ledger.put("lab", identity)
         return ledger
 
-    def take_in(self, paths: Sequence[Path], book: Gradebook | None, *, one_each: bool) -> None:
+    def take_in(
+        self, paths: Sequence[Path], book: Gradebook | None, *, one_each: bool, dropped: Sequence[str] = ()
+    ) -> None:
         """Nothing is kept unless the corrections can be read too."""
         own = [self.out, *(self.out / name for name in folder.EVERYTHING)] if self.out else []
         with ExitStack() as open_zips:
@@ -83,8 +86,14 @@ class Roll:
             self.remarks += download.remarks
             bundles = list(with_namesakes_joined(self.ledger, download.bundles, book))
             history = Resubmissions(self.ledger, bundles)
-        self._given = dict.fromkeys(history.numbers)
         self._keep_left_out(download.left_out, paths)
+        everyone = self.ledger.lines()
+        names = distinct_names([line.student for line in everyone])
+        by_number = {line.number: name for line, name in zip(everyone, names, strict=True)}
+        gone = [_number_named(name, by_number) for name in dropped]
+        for number in gone:
+            self.ledger.remove(number)
+        self._given = dict.fromkeys(number for number in history.numbers if number not in gone)
         self.lines = self.ledger.lines()
         students = [line.student for line in self.lines]
         self.names = list(distinct_names(students))
@@ -93,12 +102,12 @@ class Roll:
             self.corrections = read_corrections(sheet, self.lab, students, self.names)
         stale = corrected_before_new_files(self.lab, self.ledger, self.lines, self.corrections)
         self.ledger.commit()
-        self.remarks += history.remarks(
-            {line.number: name for line, name in zip(self.lines, self.names, strict=True)}
-        )
-        if names := listed([self.names[index] for index in stale]):
+        self.remarks += history.remarks(by_number)
+        if gone:
+            self.remarks.append(f"Taken out of the class: {listed([by_number[number] for number in gone])}")
+        if corrected := listed([self.names[index] for index in stale]):
             self.remarks.append(
-                f"Corrections that were made before new files came still apply to: {names}."
+                f"Corrections that were made before new files came still apply to: {corrected}."
                 " Look at them again. Any change to the row ends this reminder."
             )
         if kept := [
@@ -185,6 +194,14 @@ class Roll:
     def sources(self, index: int, names: Sequence[str]) -> dict[str, str]:
         files = {name: data for name, data in self.ledger.files(self.lines[index].number) if name in names}
         return {name: decode(files[name]).text for name in names if name in files}
+
+
+def _number_named(name: str, names: Mapping[int, str]) -> int:
+    for number, each in names.items():
+        if plain(each) == plain(name):
+            return number
+    hint = did_you_mean(name, names.values(), "Give the name as it is in marks.csv.")
+    raise BadValue(f"no submission is from {name!r}. {hint}", "drop")
 
 
 @cache

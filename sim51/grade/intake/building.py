@@ -56,12 +56,16 @@ class Builder:
 
     def build(self, candidate: Candidate) -> Built:
         if candidate not in self._built:
-            built = self._load((candidate.project,) if candidate.project else candidate.files)
+            versions = [] if candidate.takes_labs_includes else self._versions
+            built = self._load((candidate.project,) if candidate.project else candidate.files, versions)
             if candidate.project and built.errors and built.errors[0].code == "bad-project":
-                alone = self._load(candidate.files)
+                alone = self._load(candidate.files, versions)
                 built = alone if alone.program else built
             self._built[candidate] = built
         return self._built[candidate]
+
+    def versions_apart_from(self, candidate: Candidate) -> list[str]:
+        return [name for name in self._versions if Path(name).parent != Path(candidate.main).parent]
 
     def tidy(self, text: str) -> str:
         """Without the scratch folder's name."""
@@ -90,9 +94,9 @@ class Builder:
                 message = f"The submission has a file and a folder of the same name, on the way to {name}."
                 raise NoProgram(message) from None
 
-    def _load(self, files: tuple[str, ...]) -> Built:
+    def _load(self, files: tuple[str, ...], versions: Sequence[str]) -> Built:
         own, given = self._own, self._given
-        folders = [*((own / name).parent for name in self._versions), given]
+        folders = [*((own / name).parent for name in versions), given]
         try:
             paths = [own / name for name in files]
             return Built(files, load_program(paths, include_dirs=folders, allowed_dirs=[own, given]))

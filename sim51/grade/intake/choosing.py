@@ -32,6 +32,7 @@ class Candidate(NamedTuple):
     files: tuple[str, ...]
     is_in_project: bool = False
     project: str | None = None  # if it says more than `files` about how to build
+    takes_labs_includes: bool = False  # in place of the student's versions in other folders
 
 
 def matches(name: str, pattern: str) -> bool:

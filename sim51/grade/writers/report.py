@@ -199,10 +199,11 @@ def _alike(roll: Roll) -> Iterator[str]:
         '<h2>Same code</h2><p class="quiet">Apart from names, comments and the template. A lead, not a'
         " verdict.</p><ul>"
     )
-    yield from [f"<li>{_links(roll, map(places.__getitem__, names))}" for names in alike_groups(roll)] or [
-        "<li>None."
-    ]
-    yield "</ul>"
+    alike = alike_groups(roll)
+    for names, questions in alike.items():
+        subject = f"{_text(', '.join(sorted(filter(None, questions))))}: " * any(questions)
+        yield f"<li>{subject}{_links(roll, map(places.__getitem__, names))}"
+    yield "<li>None." * (not alike) + "</ul>"
 
 
 def _students(roll: Roll) -> Iterator[str]:
