@@ -20,6 +20,7 @@ ON_CHIP_XRAM_TOP = 0x103  # MOVX below this needs no device
 PLAIN_XRAM_TOP = 0x104  # the same, while port 0 has nothing to lose by being used as the bus
 XRAM_PAGE_MASK = 0x105  # the bits of P2 that page MOVX @Ri
 PINS_ARE_BEHIND = 0x106  # while a device has put off some changes of its pins
+STACK_BASE = 0x107
 OUTSIDE = 0x110  # for each port: the pins that are high unless their latch is 0
 WATCHED = 0x118  # for each port: the pins whose changes a device must hear of
 

@@ -5,13 +5,10 @@ An instruction reads at its start and writes to a device at its end.
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property
 from itertools import filterfalse
 from typing import Any
 
-from asm.isa import Instruction, flash_bytes
 from sim51.cpu.bus import Bus
 from sim51.cpu.cells import (
     ACC,
@@ -25,22 +22,21 @@ from sim51.cpu.cells import (
     PSW_STORED_BITS,
     SFR,
     SP,
-    STACK_PEAK,
     carries_for,
     compose_psw,
 )
 from sim51.cpu.clock import NEVER, Clock
 from sim51.cpu.facts import Facts
+from sim51.cpu.flash import Flash
 from sim51.cpu.laps import Laps, Polled
 from sim51.cpu.recurrence import Recurrent
 from sim51.cpu.rounds import Rounds
 from sim51.cpu.runs import Run
 from sim51.cpu.semantics import TABLES
+from sim51.cpu.stack import RESET_SP, Stack
 from sim51.cpu.statements import Mode
-from sim51.cpu.translator import Context, Translator, instruction_at
-from sim51.cpu.unwritten import Unwritten, unwritten_ram
-
-RESET_SP = 7
+from sim51.cpu.translator import Context, Translator
+from sim51.cpu.unwritten import unwritten_ram
 
 _STEPS_BEFORE_COMPILING = 6
 _NO_RAM = 0xFF  # what is read above the last byte
@@ -50,11 +46,12 @@ CLOCKS_IN_WORK = 12  # as a shift: so many periods of dense code take about as l
 _STORES_IN_XRAM = (0xF0, 0xF2, 0xF3)
 
 
-class Cpu(Recurrent):
+class Cpu(Flash, Recurrent):
     TIMES = ("attention", "mode_began_at")
     COUNTS = ("mode_began_cycles",)
 
     def __init__(self, image: Mapping[int, int], clock: Clock, bus: Bus) -> None:
+        super().__init__(image)
         self.cells: list[Any] = [0] * CELL_COUNT
         self.xram = bytearray(0x10000)
         self.pc = 0
@@ -63,21 +60,14 @@ class Cpu(Recurrent):
         self.stop_reason: str | None = None
         self.clocks_per_cycle = 12
         self.mode_began_at = self.mode_began_cycles = 0  # when `clocks_per_cycle` last changed
-        self.stack_base = RESET_SP
         self.visited: dict[int, int] = {}  # each address run so far, and when it first was
-        self.accesses: dict[
-            tuple[int, int, int], None
-        ] = {}  # through pointers: the instruction, the place, the caller
+        # Through pointers: the instruction, the place and the caller.
+        self.accesses: dict[tuple[int, int, int], None] = {}
         self._on_new_access: Callable[[int, int], None] = lambda here, place: None
         self._facts = Facts()
         self._clock, self._bus = clock, bus
-        self._programmed = frozenset(image)
-        self._code_end = max(image, default=-1) + 1
-        self._code = flash_bytes(image)
+        self._stack = Stack(self.cells, self._facts)
         self._stops: frozenset[int] = frozenset()
-        self._decoded: dict[int, Instruction] = {}
-        self._parks: dict[int, bool] = {}
-        self._parked: set[int] = set()  # those of them that are
         self._heat: dict[int, int] = {}
         self._limit = self._alarm = self._work = self._stirs = self._events = 0
         self._most_room = _LEAST_ROOM
@@ -88,7 +78,7 @@ class Cpu(Recurrent):
         self._rounds = Rounds(clock, self.cells)
         self._translators: dict[Mode, Translator] = {}
         self._context = self._make_context()
-        bus.writers[SP - SFR] = self._set_stack_pointer
+        bus.writers[SP - SFR] = lambda value: self._stack.set_pointer(self.acting, value)
         self.fill_ram(bytes(256))
         self.reset()
 
@@ -106,8 +96,8 @@ class Cpu(Recurrent):
             "movx": self._movx,
             "switch_bank": self._switch_bank,
             "end_interrupt": self._end_interrupt,
-            "push_return_address": self._push_return_address,
-            "stack_grows": self._stack_grows,
+            "push_return_address": self._stack.push_return_address,
+            "stack_grows": self._stack.grows,
             "stack_is_empty": self._stack_is_empty,
             "ram_is_missing": self._ram_is_missing,
         }
@@ -115,8 +105,8 @@ class Cpu(Recurrent):
         return Context(self._code, self.cells, self._clock, self._bus, self._facts, helpers, *tests)
 
     @property
-    def code(self) -> bytes:
-        return self._code
+    def stack(self) -> Stack:
+        return self._stack
 
     @property
     def facts(self) -> Facts:
@@ -142,14 +132,6 @@ class Cpu(Recurrent):
         cells[PSW], cells[CARRY], cells[CARRIES] = value & PSW_STORED_BITS, value >> 7, carries_for(value)
         self.select_mode()
 
-    def is_programmed(self, address: int) -> bool:
-        return address in self._programmed
-
-    def instruction(self, address: int) -> Instruction:
-        if address not in self._decoded:
-            self._decoded[address] = instruction_at(self._code, address)
-        return self._decoded[address]
-
     def fill_ram(self, content: bytes) -> None:
         """What RAM holds at power-on."""
         size = self._bus.ram_bytes
@@ -158,7 +140,7 @@ class Cpu(Recurrent):
     def reset(self) -> None:
         self.pc = self.psw = 0
         self.cells[FRAMES:] = [NOTHING] * 0x100 + [0] * 0x80
-        self._set_stack_pointer(RESET_SP)
+        self._stack.set_pointer(self.acting, RESET_SP)
 
     def set_clocks_per_cycle(self, clocks: int) -> None:
         self.mode_began_cycles, self.mode_began_at, self.clocks_per_cycle = (
@@ -202,18 +184,8 @@ class Cpu(Recurrent):
 
     def call(self, target: int, *, is_interrupt: bool = False) -> None:
         """Pushes `pc` and jumps, as the hardware's own LCALL does. Takes no time."""
-        self._push_return_address(self.pc, self.pc, self.pc + INTERRUPTED * is_interrupt)
+        self._stack.push_return_address(self.pc, self.pc, self.pc + INTERRUPTED * is_interrupt)
         self.pc = target
-
-    def _push_return_address(self, here: int, address: int, frame: int) -> int:
-        """Returns the new top of the stack."""
-        cells = self.cells
-        for byte, mark in ((address & 0xFF, NOTHING), (address >> 8, frame)):
-            top = cells[SP] = cells[SP] + 1 & 0xFF
-            if top > cells[STACK_PEAK]:
-                self._stack_grows(here, top)
-            cells[top], cells[FRAMES + top] = byte, mark
-        return int(top)
 
     def run(
         self,
@@ -344,29 +316,12 @@ class Cpu(Recurrent):
         start, visited, clocks = self.pc, self.visited, self.clocks_per_cycle
         if start - 1 not in visited or start - 1 in self._programmed:
             self._facts.report("erased", start)
-        gap_end = self._starts[bisect_right(self._starts, start)]
+        gap_end = self._end_of_gap(start)
         end = min(gap_end, start - -most_clocks // clocks, *(stop for stop in self._stops if stop > start))
         for address in filterfalse(visited.__contains__, range(start, end)):
             visited[address] = self._clock.now + (address - start) * clocks
         self.cells[self._translator.mode.bank * 8 + 7] = self.cells[ACC]
         return end, room - (end - start) * clocks
-
-    @cached_property
-    def _starts(self) -> list[int]:
-        return sorted(address for address in self._programmed if address - 1 not in self._programmed)
-
-    def is_park(self, address: int) -> bool:
-        """Whether the code here does nothing but jump round to itself."""
-        if address not in self._parks:
-            at, self._parks[address] = address, False
-            for _ in range(8):
-                instruction = self.instruction(at)
-                if instruction.form.mnemonic not in ("NOP", "SJMP", "AJMP", "LJMP"):
-                    break
-                at = instruction.next_address if instruction.target is None else instruction.target
-                self._parks[address] |= at == address
-            self._parked |= {address} if self._parks[address] else set()
-        return self._parks[address]
 
     def _is_ordinary(self, address: int) -> bool:
         return address in self._programmed and address not in self._stops
@@ -414,37 +369,16 @@ class Cpu(Recurrent):
     def _switch_bank(self, room: int, here: int) -> None:
         self._clock.advance(self._limit - room)
         self.select_mode()
-        self._facts.report("bank", here, self._translator.mode.bank, self.stack_base, self.cells[SP])
+        self._facts.report("bank", here, self._translator.mode.bank, self._stack.base, self.cells[SP])
 
     def _end_interrupt(self, room: int, here: int, target: int) -> None:
         self._call_out(room, here)
         self._bus.end_interrupt(target)
 
-    def _set_stack_pointer(self, value: int) -> None:
-        cells = self.cells
-        is_new_stack = not self.stack_base <= value <= cells[STACK_PEAK] + 8 or cells[STACK_PEAK] <= RESET_SP
-        cells[SP] = value
-        if is_new_stack:
-            self.stack_base = cells[STACK_PEAK] = value
-            if value != RESET_SP:
-                self._facts.report("stack-moved", self.acting, value)
-
-    def _stack_grows(self, here: int, top: int) -> None:
-        old = self.cells[top]
-        self.cells[STACK_PEAK] = top
-        self._facts.report("stack-peak", here, top, NOTHING if isinstance(old, Unwritten) else old)
-
     def _stack_is_empty(self, here: int, target: int) -> bool:
-        """For a return that no call matches. Reports it, and stops if there is nothing to return to."""
-        cells, top = self.cells, self.cells[SP]
-        frame, below = cells[FRAMES + top], cells[FRAMES + (top - 1 & 0xFF)]
-        is_handmade = top != RESET_SP and target != 0 and not isinstance(cells[top], Unwritten)
-        if frame == below == NOTHING and top <= self.stack_base and not is_handmade:
-            self._facts.report("empty-stack", here)
+        if is_lost := self._stack.has_no_way_back(here, target):
             self.stop("fault")
-            return True
-        self._facts.report("odd-return", here, frame, below)
-        return False
+        return is_lost
 
     def _ram_is_missing(self, here: int) -> None:
         size = self._bus.ram_bytes

@@ -27,7 +27,7 @@ from sim51.chip.chip import Chip
 from sim51.chip.variants import VARIANTS
 from sim51.cpu.cells import SP
 from sim51.cpu.clock import NEVER
-from sim51.cpu.core import RESET_SP
+from sim51.cpu.stack import RESET_SP
 from sim51.engine.locations import code_address
 from sim51.engine.memory import Memory
 from sim51.engine.snapshots import Snapshot

@@ -220,4 +220,4 @@ class Memory:
 
     @property
     def deepest_stack_bytes(self) -> int:
-        return int(self.cpu.cells[STACK_PEAK]) - self.cpu.stack_base
+        return int(self.cpu.cells[STACK_PEAK]) - self.cpu.stack.base

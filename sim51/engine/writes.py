@@ -43,7 +43,7 @@ def could_write(machine: Engine, instruction: Instruction, location: Location) -
         return is_movx and _stores_through_pointer(instruction)
     if location.space == "ram":
         is_in_stack = (
-            location.address <= machine.cpu.cells[STACK_PEAK] and location.address > machine.cpu.stack_base
+            location.address <= machine.cpu.cells[STACK_PEAK] and location.address > machine.cpu.stack.base
         )
         if (
             is_in_stack

@@ -11,7 +11,7 @@ import asm
 from asm import Diagnostic, Place
 from asm.isa import BY_MNEMONIC
 from sim51.build.keil_c.assembly import Assembly
-from sim51.build.keil_c.debug_info import PARKS, read_items, read_labels, read_linked_names, read_symbols
+from sim51.build.keil_c.debug_info import PARKS, read_items, read_labels, read_linked_names
 from sim51.build.keil_c.errors import compiler_errors
 from sim51.build.keil_c.gathering import Gathered
 from sim51.build.keil_c.handlers import Handlers
@@ -19,7 +19,15 @@ from sim51.build.keil_c.link_errors import linker_errors
 from sim51.build.keil_c.preprocessing import LANGUAGE
 from sim51.build.keil_c.sdcc import Outcome, run_sdcc
 from sim51.build.keil_c.slips import constant_conditions
-from sim51.build.keil_c.variables import CProgram, Variable, read_functions, read_structs, read_variables
+from sim51.build.keil_c.variables import (
+    CProgram,
+    Variable,
+    read_function_ends,
+    read_functions,
+    read_structs,
+    read_symbols,
+    read_variables,
+)
 
 Modules = dict[str, list[str]]  # each one's name, and its own options
 
@@ -118,7 +126,10 @@ class Linker:
     def _read(self, name: str) -> CProgram:
         image, cdb = asm.load_hex(self._gathered.scratch / "program.ihx").image, self._text("program.cdb")
         listings = "".join(self._text(f"{module}.rst") for module in self._modules)
-        labels, items = read_labels(listings), list(read_items(cdb, listings, image, self._gathered.place))
+        labels, items = (
+            read_labels(listings),
+            list(read_items(read_function_ends(cdb), listings, image, self._gathered.place)),
+        )
         return CProgram(
             name, image, read_symbols(cdb, labels), items, self._gathered.texts, [], True,
             read_variables(cdb, labels), read_structs(cdb), read_functions(cdb),

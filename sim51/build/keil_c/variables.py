@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from asm import Program
+from asm import Program, Symbol
 from asm.diagnostics import did_you_mean
 
 _RECORD = r"\(\{(\d+)\}([^:]*):([SU])\),([A-Z]),(\d),(-?\d+)"
@@ -36,6 +36,7 @@ _SPACES = {
     "I": "sfr",
     "B": "stack",
 }
+_KINDS = {"code": "code", "ram": "idata", "xram": "xdata", "bit": "bit"}
 _POINTED_SPACES = {"DG": "", "DC": "code", "DX": "xram", "DD": "ram", "DI": "ram", "DP": "xram"}
 
 
@@ -136,8 +137,13 @@ def _sizes(cdb: str) -> dict[str, int]:
     return {tag: max(each, default=0) for tag, each in ends}
 
 
-def read_variables(cdb: str, labels: Mapping[str, int]) -> list[Variable]:
-    addresses, sizes = {key: int(address, 16) for key, address in _ADDRESS.findall(cdb)}, _sizes(cdb)
+def _addresses(cdb: str) -> dict[str, int]:
+    return {key: int(address, 16) for key, address in _ADDRESS.findall(cdb)}
+
+
+def _declared(cdb: str, labels: Mapping[str, int]) -> list[Variable]:
+    """Functions and the compiler's own too. The .cdb has no address for a bit, but a listing labels it."""
+    addresses, sizes = _addresses(cdb), _sizes(cdb)
     found: dict[str, Variable] = {}
     for key, _, function, name, size, chain, sign, letter, _, offset in _SYMBOL.findall(cdb):
         space = _SPACES.get(letter, "")
@@ -145,17 +151,40 @@ def read_variables(cdb: str, labels: Mapping[str, int]) -> list[Variable]:
             int(offset) if space == "stack" else addresses.get(key, None if function else labels.get(name))
         )
         kind = Type("bit", 1) if space == "bit" else _type(chain.split(","), int(size), sign == "S", sizes)
-        if (
-            kind.kind != "function"
-            and not name.startswith(("__", "sloc"))
-            and (function or address is not None)
-        ):
+        if function or address is not None:
             found[key] = Variable(name, kind, space if address is not None else "", address or 0, function)
     return list(found.values())
 
 
+def read_variables(cdb: str, labels: Mapping[str, int]) -> list[Variable]:
+    return [
+        each
+        for each in _declared(cdb, labels)
+        if each.type.kind != "function" and not each.name.startswith(("__", "sloc"))
+    ]
+
+
+def read_symbols(cdb: str, labels: Mapping[str, int]) -> dict[str, Symbol]:
+    """The globals and functions, as an assembler would list them."""
+    symbols: dict[str, Symbol] = {}
+    for name, kind, space, address, function in _declared(cdb, labels):
+        item = kind
+        while item.kind == "array" and item.item:
+            item = item.item
+        if not function and space in _KINDS:
+            width = 1 if item.kind in ("struct", "function") else item.size
+            symbol = Symbol(name, address, _KINDS[space], None, kind.size, width, str(kind))
+            symbols.setdefault(name.upper(), symbol)
+    return symbols
+
+
+def read_function_ends(cdb: str) -> list[int]:
+    """Static functions of one name each have their own."""
+    return [end + 1 for key, end in _addresses(cdb).items() if key[0] == "X"]
+
+
 def read_functions(cdb: str) -> dict[str, range]:
-    addresses = {key: int(address, 16) for key, address in _ADDRESS.findall(cdb)}
+    addresses = _addresses(cdb)
     return {
         key.split("$")[1]: range(addresses[key[1:]], end + 1)
         for key, end in addresses.items()

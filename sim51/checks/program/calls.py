@@ -150,7 +150,7 @@ class Calls(Watcher):
 
     def _odd_return(self, fact: Fact, frame: int, below: int) -> None:
         is_compiled, target = self._machine.program.is_compiled, return_target(self._machine)
-        is_empty = self._cpu.cells[SP] <= self._cpu.stack_base
+        is_empty = self._cpu.stack.is_empty
         is_jump = is_instruction(self._machine, target) and (
             is_compiled or max(frame, below) <= PUSHED or is_empty
         )

@@ -153,7 +153,7 @@ class Stack(Watcher):
         repeats = _DEEP_RECURSION // 3 if self._machine.stop == "time" and run.is_over else 0x100
         if not self._has(calls.CALL_AS_LOOP) and (finding := call_loop(self._machine, repeats)):
             yield finding
-        base = self._cpu.stack_base
+        base = self._cpu.stack.base
         used = [top for top in range(base + 1, self._cpu.cells[STACK_PEAK] + 1) if top in self.first_reached]
         for bank, (address, time, base_then) in self.banks.items():
             shared = [top for top in used if top >> 3 == bank]

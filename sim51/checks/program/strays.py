@@ -18,7 +18,6 @@ from sim51.checks.watcher import Run, Watcher, finder
 from sim51.chip.sources import VECTORS
 from sim51.cpu.cells import (
     NOTHING,
-    SP,
 )
 from sim51.cpu.facts import Fact
 from sim51.engine import Engine, flow
@@ -123,11 +122,7 @@ class StrayReturns(Watcher):
             name = self._cpu.instruction(fact.address).form.mnemonic
             message = f"{name} is reached with nothing on the stack to return to"
             self._add_for(fact, RETURN_WITHOUT_CALL, message, _MAIN_RETURNED if is_compiled else _RAN_ON)
-        elif (
-            fact[::2] == ("odd-return", (NOTHING, NOTHING))
-            and is_compiled
-            and self._cpu.cells[SP] <= self._cpu.stack_base
-        ):
+        elif fact[::2] == ("odd-return", (NOTHING, NOTHING)) and is_compiled and self._cpu.stack.is_empty:
             message = (
                 "there is no call to return to, so this goes to"
                 f" {hex_literal(return_target(self._machine), 4)}"
