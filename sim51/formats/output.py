@@ -63,10 +63,12 @@ def write_together(files: Mapping[Path, str]) -> None:
             stack.enter_context(replacing(path)).write(content.encode("utf-8", errors="replace"))
 
 
-def refuse_to_overwrite(outputs: Iterable[Path | None], inputs: Iterable[str | Path]) -> None:
+def refuse_to_overwrite(
+    outputs: Iterable[Path | None], inputs: Iterable[str | Path], hint: str = "Choose another name."
+) -> None:
     taken = {Path(each).resolve(): "one of the input files" for each in inputs}
     for path in filter(None, outputs):
         if path.resolve() in taken and not (path.exists() and not path.is_file()):
             message = f"cannot write {path}: it is {taken[path.resolve()]}"
-            raise input_error("cannot-write", message, "Choose another name.", Place(str(path)))
+            raise input_error("cannot-write", message, hint, Place(str(path)))
         taken[path.resolve()] = "named for two outputs"

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 from sim51.build.loading import HEADER_SUFFIXES
 from sim51.formats.notation import listed
-from sim51.grade.intake.archives import DOCUMENT_SUFFIXES
 from sim51.grade.intake.building import Builder, Built, as_argument
 from sim51.grade.intake.choosing import Candidate, Contents, NoProgram
 from sim51.grade.intake.submissions import Submission
@@ -227,12 +226,15 @@ class _Marker:
     ) -> Attempt:
         """For an answer with less than full marks: could they be too low, or too high?"""
         main, program = answer.candidate.main, answer.built.program
+        rivals = [] if any(self._lab.questions) else self._contents.unlikely_programs([])
         # Keil may build what we do not, and times C otherwise. Or a hex may be all there is of an answer.
         if program is None or program.is_c or solves:
-            names = self._contents.hexes_near(None if solves else main)[:MAX_PROGRAMS]
-            hexes = (self._attempt(Candidate(name, (name,)), question) for name in names)
-            if better := next((each for each in hexes if each.score > answer.score), None):
-                answer = answer.doubted(f"{better.candidate.main} does better than {main}.")
+            rivals += [
+                Candidate(name, (name,)) for name in self._contents.hexes_near(None if solves else main)
+            ]
+        attempts = (self._attempt(each, question) for each in rivals[:MAX_PROGRAMS])
+        if better := next((each for each in attempts if each.score > answer.score), None):
+            answer = answer.doubted(f"{better.candidate.main} does better than {main}.")
         if strays := self._builder.versions_apart_from(answer.candidate):
             with_the_labs = self._attempt(answer.candidate._replace(takes_labs_includes=True), question)
             if with_the_labs.score > answer.score:
@@ -279,7 +281,7 @@ class _Marker:
     def _unseen_answers(
         self, question: str, answer: Attempt, others: list[Attempt], is_taken: bool
     ) -> list[str]:
-        """Files such as `q2.pdf` or `q2.asm.bak`; and any document, if the question has no program."""
+        """Files such as `q2.pdf` or `q2.asm.bak`; and any stray one, if the question has no program."""
         main, program = answer.candidate.main, answer.built.program
         has_no_program = is_taken or bool(program and not len(program.image))
         if _is_named_for(main, question) and not has_no_program:
@@ -292,7 +294,7 @@ class _Marker:
             name
             for name in self._contents.others(tried)
             if _is_named_for(re.sub(r"\.[^/]*$", "", name), question)
-            or (has_no_program and name.lower().endswith(DOCUMENT_SUFFIXES))
+            or (has_no_program and not self._contents.is_accounted_for(name))
         ]
 
     def _gain_if_skipped(self, answers: list[Attempt]) -> float:

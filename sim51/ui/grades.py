@@ -53,6 +53,8 @@ def grade_class(
     one_each: bool,
     as_json: bool,
 ) -> None:
+    if lab_file.suffix.lower() != ".toml" and any(path.suffix.lower() == ".toml" for path in paths):
+        raise BadValue("give the lab file first, and then the submissions")
     if gradebook and not out:
         raise BadValue("--gradebook needs --out, the folder for the filled-in copy")
     if not paths and (fresh or not (out and (out / folder.LEDGER).exists())):
@@ -60,13 +62,15 @@ def grade_class(
             "give the submissions to mark, or with --out the folder of a class that has been marked"
         )
     lab, errors = load_lab(lab_file), make_console(stderr=True)
-    refuse_to_overwrite([out / name for name in folder.REWRITTEN if out], filter(None, [gradebook, *paths]))
+    outputs, hint = [out / name for name in folder.REWRITTEN if out], "Copy it elsewhere, and give the copy."
+    refuse_to_overwrite(outputs, filter(None, [gradebook, *paths]), hint)
     if unfair := lab.failed_by_solution:
         say(errors, f"The lab's own solution fails {', '.join(map(repr, unfair))}. Run `sim51 lab check`.")
     with closing(Roll(lab, out, is_fresh=fresh)) as roll:
         try:
             book = _gradebook(roll, gradebook, column, out_of)
             roll.take_in(paths, book, one_each=one_each, dropped=drop)
+            roll.read_corrections()
             is_complete = _mark(errors, roll)
             if book and not gradebook:
                 source = f"{book.sheet.name} as it was when last given"

@@ -408,3 +408,32 @@ def test_a_stale_copy_of_the_labs_file_in_another_folder_is_doubted(folder, is_d
     lay_out({"lab.toml": lab, "k.inc": "K EQU 5", **own}, tmp_path)
     [result] = grade(tmp_path / "lab.toml", [tmp_path / "s"])
     assert (result.score, result.needs_attention) == (0, is_doubted)
+
+
+@pytest.mark.parametrize(
+    ("files", "score", "is_doubted"),
+    [
+        ({"STARTUP.A51": "MOV A,#1\nSJMP $"}, 2, False),
+        ({"one.inc": "MOV A,#1\nSJMP $"}, 2, False),
+        ({"STARTUP.A51": "MOV A,#1\nSJUMP $"}, 1, True),
+        ({".asm": "MOV A,#1\nSJMP $"}, 1, True),
+        ({"first": "MOV A,#1\nSJMP $"}, 1, True),
+        ({"STARTUP.A51": "LJMP ?C_START", "STARTUP.LST": "", "b.lst": "", "b.asm.bak": ""}, 1, False),
+        ({"p.uvproj": "", "p.uvopt": "", "p_uvproj.bak": "", "Objects/p": "", "p.uvgui.me": ""}, 1, False),
+    ],
+)
+def test_a_question_is_not_called_unanswered_beside_a_file_that_may_answer_it(
+    files, score, is_doubted, tmp_path
+):
+    lab = "".join(f'[[test]]\nname = "{n}"\nquestion = "Q{n}"\nexpect = {{ A = {n} }}\n' for n in (1, 2))
+    lay_out({"lab.toml": lab, "s/b.asm": "MOV A,#2\nSJMP $"}, tmp_path)
+    lay_out(files, tmp_path / "s")
+    [result] = grade(tmp_path / "lab.toml", [tmp_path / "s"])
+    assert (result.score, result.needs_attention) == (score, is_doubted)
+
+
+def test_a_program_in_the_start_up_file_is_not_hidden_by_an_empty_source(tmp_path):
+    lab = '[[test]]\nname = "t"\nexpect = { A = 1 }'
+    lay_out({"lab.toml": lab, "s/main.asm": "SJMP $", "s/STARTUP.A51": "MOV A,#1\nSJMP $"}, tmp_path)
+    [result] = grade(tmp_path / "lab.toml", [tmp_path / "s"])
+    assert result.doubts == ["STARTUP.A51 does better than main.asm."]

@@ -351,3 +351,33 @@ def test_one_submission_can_be_taken_out(regrade):
     assert "solution" in marks()
     assert "Taken out of the class: solution" in regrade("--drop", "Solution").err
     assert (marks(), gradebook()) == ({"S 1": "4", "S 2": "0"}, ["100.00", "0.00", ""])
+
+
+def test_files_given_beside_an_unclear_correction_are_marked_by_the_next_run(regrade):
+    lay_out({"out/corrections.csv": "name,mark\nS 1,3/4\n", **moodle({"again/S 2_2": GOOD})})
+    assert regrade("again").status != 0
+    lay_out({"out/corrections.csv": "name,mark\nS 1,3\n"})
+    regrade()
+    assert gradebook() == ["75.00", "100.00", ""]
+
+
+@pytest.mark.parametrize("name", ["gradebook.csv", "marks.csv", "feedback/S 1_1.txt"])
+def test_an_output_that_was_typed_in_is_kept(name, regrade):
+    assert "Changed since" not in regrade().err
+    typed = Path("out", name).read_bytes() + b"mine"
+    lay_out({f"out/{name}": typed})
+    assert f"without your changes: {name}" in regrade().err
+    assert Path("out/earlier/1", Path(name).name).read_bytes() == typed
+
+
+@pytest.mark.parametrize(("row", "is_recalled"), [("mark\nS 1,3", True), ("penalty\nS 1,10%", False)])
+def test_a_correction_in_points_is_recalled_when_the_labs_points_change(row, is_recalled, regrade):
+    lay_out({"out/corrections.csv": f"name,{row}\n"})
+    assert "still apply" not in regrade().err
+    lay_out({"lab.toml": ADDS.replace("points = 4", "points = 8")})
+    assert ("still apply to: S 1" in regrade().err) == is_recalled
+
+
+def test_a_sheet_is_no_student(regrade):
+    assert "given with --gradebook: sheet.csv" in regrade("late", "sheet.csv").err
+    assert list(marks()) == ["S 1", "S 2", "S 3"]

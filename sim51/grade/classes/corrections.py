@@ -31,6 +31,11 @@ class Correction:
         by_hand = {test["name"] for test in lab.tests if test.get("manual")}
         return bool(self.points.keys() - by_hand) or replace(self, points={}, rows=()) != Correction()
 
+    @property
+    def is_in_points(self) -> bool:
+        has_penalty = self.penalty and not self.is_penalty_a_share
+        return bool(self.points or self.extra or has_penalty) or self.mark is not None
+
     def applied_to(self, result: SubmissionResult) -> SubmissionResult:
         tests = [self._test(test) for test in result.tests]
         score = sum(test.score for test in tests) if self.mark is None else self.mark

@@ -58,18 +58,17 @@ class Resubmissions:
             )
 
 
-def corrected_before_new_files(
+def outdated_corrections(
     lab: Lab, ledger: Ledger, lines: Sequence[Line], corrections: Mapping[int, Correction]
 ) -> list[int]:
-    """Places in `lines`. A row is taken to be about the files that were there when it last changed."""
-    earlier, seen = ledger.get("corrected") or {}, {}
-    corrections = {index: each for index, each in corrections.items() if each.is_about_the_files(lab)}
+    """Places in `lines`. A row is about the files and points that there were when it last changed."""
+    earlier, seen, outdated = ledger.get("corrected") or {}, {}, []
+    points = [test.get("points", 1) for test in lab.tests]
     for index, correction in corrections.items():
         key = digest([lines[index].number, correction])
-        seen[key] = earlier.get(key) or lines[index].files_digest
+        files = lines[index].files_digest if correction.is_about_the_files(lab) else None
+        now = digest([files, points if correction.is_in_points else None])
+        seen[key] = earlier.get(key, now)
+        outdated += [index] * (seen[key] != now)
     ledger.put("corrected", seen)
-    return [
-        index
-        for index, files in zip(corrections, seen.values(), strict=True)
-        if files != lines[index].files_digest
-    ]
+    return outdated

@@ -17,7 +17,7 @@ from sim51.grade.classes.corrections import Correction, read_corrections
 from sim51.grade.classes.gradebook import Gradebook
 from sim51.grade.classes.identities import follow_changed_names, with_namesakes_joined
 from sim51.grade.classes.ledger import Ledger, Line, digest
-from sim51.grade.classes.resubmissions import Resubmissions, corrected_before_new_files
+from sim51.grade.classes.resubmissions import Resubmissions, outdated_corrections
 from sim51.grade.classes.sheets import Sheet, plain, read_sheet
 from sim51.grade.intake.submissions import Download, LeftOut, distinct_names
 from sim51.grade.lab import Lab
@@ -78,7 +78,7 @@ class Roll:
     def take_in(
         self, paths: Sequence[Path], book: Gradebook | None, *, one_each: bool, dropped: Sequence[str] = ()
     ) -> None:
-        """Nothing is kept unless the corrections can be read too."""
+        """The files are kept even if the corrections cannot be read, so that a later run marks them."""
         own = [self.out, *(self.out / name for name in folder.EVERYTHING)] if self.out else []
         with ExitStack() as open_zips:
             download = Download(paths, open_zips, self.lab, own, is_one=one_each)
@@ -95,26 +95,31 @@ class Roll:
             self.ledger.remove(number)
         self._given = dict.fromkeys(number for number in history.numbers if number not in gone)
         self.lines = self.ledger.lines()
-        students = [line.student for line in self.lines]
-        self.names = list(distinct_names(students))
-        if self.out and (path := self.out / folder.CORRECTIONS).exists():
-            sheet = Sheet(str(path), read_sheet(path), "bad-corrections", ("name", "id"))
-            self.corrections = read_corrections(sheet, self.lab, students, self.names)
-        stale = corrected_before_new_files(self.lab, self.ledger, self.lines, self.corrections)
+        if not (self.lines or paths):
+            raise BadValue("the class has no submissions; give some to mark")
+        self.names = list(distinct_names(line.student for line in self.lines))
         self.ledger.commit()
         self.remarks += history.remarks(by_number)
         if gone:
             self.remarks.append(f"Taken out of the class: {listed([by_number[number] for number in gone])}")
-        if corrected := listed([self.names[index] for index in stale]):
-            self.remarks.append(
-                f"Corrections that were made before new files came still apply to: {corrected}."
-                " Look at them again. Any change to the row ends this reminder."
-            )
         if kept := [
             name for name, line in zip(self.names, self.lines, strict=True) if self._is_only_kept(line)
         ]:
             self.remarks.append(
                 f"Also in the class, from earlier runs: {listed(kept)}. --fresh starts without them."
+            )
+
+    def read_corrections(self) -> None:
+        if self.out and (path := self.out / folder.CORRECTIONS).exists():
+            sheet = Sheet(str(path), read_sheet(path), "bad-corrections", ("name", "id"))
+            students = [line.student for line in self.lines]
+            self.corrections = read_corrections(sheet, self.lab, students, self.names)
+        stale = outdated_corrections(self.lab, self.ledger, self.lines, self.corrections)
+        self.ledger.commit()
+        if names := listed([self.names[index] for index in stale]):
+            self.remarks.append(
+                "Corrections that were made before new files came, or the points changed, still apply to:"
+                f" {names}. Look at them again. Any change to the row ends this reminder."
             )
 
     def _is_only_kept(self, line: Line) -> bool:

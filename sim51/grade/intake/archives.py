@@ -28,7 +28,9 @@ CLUTTER, EMPTY, TEACHERS_OWN = (
 )
 
 _UTF8_FLAG = 0x800
-_CLUTTER = re.compile(r"\._|\.(?!.*_assignsubmission_)|~\$|__MACOSX$|(?i:thumbs\.db|desktop\.ini)$")
+_CLUTTER = re.compile(
+    r"\._|\.(?!.*_assignsubmission_|(?i:asm|a51|c)$)|~\$|__MACOSX$|(?i:thumbs\.db|desktop\.ini)$"
+)
 _READ_SUFFIXES = (*ASSEMBLY_SUFFIXES, *HEADER_SUFFIXES, *HEX_SUFFIXES, ".c", ".uvproj", ".zip", ".txt")
 DOCUMENT_SUFFIXES = (".doc", ".docx", ".odt", ".rtf", ".pdf", ".txt", ".html", ".png", ".jpg", ".jpeg")
 _UNSAFE = re.compile(r'[<>:"|?*\x00-\x1f]')

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import PurePosixPath, PureWindowsPath
@@ -12,7 +12,7 @@ from typing import NamedTuple
 from asm.text import decode
 from sim51.build.loading import ASSEMBLY_SUFFIXES, HEADER_SUFFIXES, HEX_SUFFIXES, has_main, linked_with
 from sim51.formats.notation import listed
-from sim51.grade.intake.archives import UNOPENED_SUFFIXES
+from sim51.grade.intake.archives import DOCUMENT_SUFFIXES, UNOPENED_SUFFIXES
 from sim51.grade.intake.submissions import SOURCE_SUFFIXES, Submission
 
 _INCLUDE = re.compile(r"""^[ \t]*[$#]?[ \t]*include[ \t]*[("<']*([^)">'\n;]+)""", re.I | re.M)
@@ -20,6 +20,7 @@ _RARE_SUFFIXES = (*(each for each in ASSEMBLY_SUFFIXES if each not in SOURCE_SUF
 _SAVED_AS_TEXT = (".asm.txt", ".a51.txt")  # by Notepad
 _EXTERNAL = re.compile(r"^[ \t]*EXTE?RN\b", re.I | re.M)
 _START = re.compile(r"^[ \t]*(ORG|CSEG\s+AT)\s+0+H?\b", re.I | re.M)
+_STARTUP = "startup.a51"
 _LISTED = re.compile("<FilePath>([^<]*)")
 
 
@@ -51,6 +52,15 @@ def _is_c(name: str) -> bool:
     return name.lower().endswith(".c")
 
 
+def _is_keils(name: str, texts: Mapping[str, str]) -> bool:
+    """Some students write their program over the start-up file that Keil offers."""
+    return _base(name) == _STARTUP and "?C_START" in texts[name]
+
+
+def _stem(name: str) -> str:
+    return _base(name).partition(".")[0]
+
+
 def _distance(one: str, other: str) -> int:
     """In folders."""
     return len(set(PurePosixPath(one).parents) ^ set(PurePosixPath(other).parents))
@@ -63,8 +73,11 @@ class Contents:
             name: decode(self._files[name]).text for name in self._ending(*SOURCE_SUFFIXES, ".h", ".inc")
         }
         self._includes = {name: set(map(_base, _INCLUDE.findall(text))) for name, text in texts.items()}
-        helpers = {"startup.a51", *map(_base, handed_out)}.union(*self._includes.values())
-        self.sources = [name for name in self._ending(*SOURCE_SUFFIXES) if _base(name) not in helpers]
+        helpers = set(map(_base, handed_out)).union(*self._includes.values())
+        self._helpers = [name for name in self._files if _base(name) in helpers or _is_keils(name, texts)]
+        own = [name for name in texts if name not in self._helpers and not name.lower().endswith(".h")]
+        self._misnamed = [name for name in own if _base(name) == _STARTUP or _base(name).endswith(".inc")]
+        self.sources = [name for name in own if name not in self._misnamed]
         in_assembly = [name for name in self.sources if not _is_c(name)]
         self._linked = {
             name: linked_with(name, sorted(in_assembly, key=partial(_distance, name)), texts.__getitem__)
@@ -87,6 +100,7 @@ class Contents:
             self.mains
             or self.sources
             or hexes
+            or [name for name in self._misnamed if _base(name) == _STARTUP]
             or [name for name in files if name.lower().endswith(_SAVED_AS_TEXT)]
             or (list(files) if len(files) + len(self._unread) == 1 else [])
         )
@@ -100,11 +114,12 @@ class Contents:
         return list(distinct.values())
 
     def unlikely_programs(self, likely: Sequence[Candidate]) -> list[Candidate]:
-        """Worth a try if they build: text files, and the sources that are joined to others, each alone."""
+        """Worth a try if they build: text files, files that nothing includes, and joined sources alone."""
         joined = (self._projects[each.project] for each in likely if each.project and not _is_c(each.main))
         names = [
             *(name for members in joined for name in members),
             *self._libraries,
+            *self._misnamed,
             *self._ending(*_RARE_SUFFIXES),
         ]
         return [Candidate(name, (name,)) for name in dict.fromkeys(names)]
@@ -142,8 +157,16 @@ class Contents:
 
     def others(self, tried: Collection[str]) -> list[str]:
         """The files in which an answer may have gone unseen."""
-        known = {*tried, *self._ending(*HEX_SUFFIXES, *HEADER_SUFFIXES, ".uvproj")}
+        no_answers = {*self._ending(*HEX_SUFFIXES, *HEADER_SUFFIXES, ".uvproj")} - {*self._misnamed}
+        known = {*tried, *no_answers}
         return [name for name in (*self._files, *self._unread) if name not in known]
+
+    def is_accounted_for(self, name: str) -> bool:
+        """As a source or a project, or as a file that Keil has made and named after one."""
+        made_from = [*self.sources, *self._helpers, *self._ending(*HEX_SUFFIXES, ".uvproj")]
+        stems = {_stem(each) for each in (*made_from, _STARTUP)}
+        is_made = _stem(name) in stems or _stem(name).rpartition("_")[0] in stems
+        return is_made and name not in self._misnamed and not name.lower().endswith(DOCUMENT_SUFFIXES)
 
     def unopened(self) -> list[str]:
         return [name for name in self._unread if name.lower().endswith(UNOPENED_SUFFIXES)]

@@ -116,8 +116,18 @@ class Download:
             else:
                 self._by_layout(name, entries, (path.name,), may_be_class=len(paths) == 1)
         others = self._by_lms(loose)
-        for entry in loose if others is None else others:
+        self._add_loose(loose if others is None else others)
+
+    def _add_loose(self, entries: list[Entry]) -> None:
+        sheets = [entry for entry in entries if entry.suffix == ".csv"]
+        self._leave_out(entry._replace(why_unread="a sheet is given with --gradebook") for entry in sheets)
+        files = [entry for entry in entries if entry not in sheets]
+        for entry in files:
             self._add(Student(Path(entry.parts[0]).stem), [entry])
+        if 1 < len(files) <= self._questions:
+            self.remarks.append(
+                "Each file is taken as a student. If they are one student's, give a folder that holds them."
+            )
 
     def _add(self, student: Student, entries: list[Entry]) -> None:
         """What an LMS names alike is one submission. Other namesakes are numbered."""

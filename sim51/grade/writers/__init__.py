@@ -10,6 +10,7 @@ from sim51.formats.notation import listed
 from sim51.formats.output import replacing, write_file, write_pieces
 from sim51.grade.classes import folder
 from sim51.grade.classes.gradebook import Gradebook
+from sim51.grade.classes.ledger import digest
 from sim51.grade.classes.roll import Roll
 from sim51.grade.intake.archives import safe_name
 from sim51.grade.intake.lms import MOODLE
@@ -22,6 +23,7 @@ from sim51.grade.writers.spreadsheet import blank_corrections, marks_csv
 
 def write_all(out: Path, roll: Roll, gradebook: Gradebook | None) -> None:
     """Each file of an earlier run is written again or moved away. Adds to the roll's remarks."""
+    _keep_edits(out, roll)
     stale = [folder.GRADEBOOK, folder.FEEDBACK_ZIP]
     teams_sheet = None
     if gradebook:
@@ -61,6 +63,29 @@ def write_all(out: Path, roll: Roll, gradebook: Gradebook | None) -> None:
     write_pieces(out / folder.JUNIT, junit_xml(roll.lab.title, roll))
     write_pieces(out / folder.REPORT, class_report(roll))
     _offer_corrections(out / folder.CORRECTIONS, roll)
+    roll.ledger.put("written", _digests(out))
+    roll.ledger.commit()
+
+
+def _digests(out: Path) -> dict[str, str]:
+    """Of the outputs that a teacher may type in."""
+    paths = [
+        out / folder.GRADEBOOK,
+        out / folder.MARKS,
+        out / folder.FEEDBACK_ZIP,
+        *(out / folder.FEEDBACK).glob("*.txt"),
+    ]
+    return {path.relative_to(out).as_posix(): digest([path.read_bytes()]) for path in paths if path.is_file()}
+
+
+def _keep_edits(out: Path, roll: Roll) -> None:
+    written = roll.ledger.get("written") or {}
+    edited = [name for name, now in _digests(out).items() if written.get(name, now) != now]
+    if moved := folder.set_aside(out, edited):
+        roll.remarks.append(
+            f"Changed since the last run, so moved to {moved} and written again without your changes:"
+            f" {listed(edited)}. Put marks and comments in {folder.CORRECTIONS}, where they last."
+        )
 
 
 def _write_feedback(feedback: Path, roll: Roll) -> None:

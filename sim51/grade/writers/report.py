@@ -170,7 +170,7 @@ def _cell(test: TestResult) -> str:
 def _alike(roll: Roll) -> Iterator[str]:
     groups: dict[tuple[str, str], list[int]] = defaultdict(list)
     for index, result in enumerate(roll):
-        failed = (test for test in result.tests if test.failure)
+        failed = (test for test in result.tests if test.failure and not test.doubt)
         # The same fault is on other lines in each program.
         keys = (
             (test.name * (not result.problem), re.sub(r"\blines? \d+", "a line", test.failure))
