@@ -84,6 +84,9 @@ def test_habits_from_assembly_get_a_hint(call, hint, tmp_path):
         ("if (n = 5) P2 = 0;", "if (n == 5) P2 = 0;", "c-condition"),
         ("if (P1^0 == 0) n++;", "if (P1_0 == 0) P2 = P2^1;", "c-condition"),
         ("if ((n = 0) && c) P2 = 0;", "if ((n = c) && c <= 1) P2 = 0;", "c-condition"),
+        ("if (s[1] = 'a') P2 = 0;", "if (s[1] == 'a') P2 = 0;", "c-condition"),
+        ("c = P1^0;", "c = P1_0; P1 = P1^1;", "c-condition"),
+        ("strcpy(s, c);", 'strcpy(s, "c");', "c-string-as-char"),
         ("if (n); { P2 = 0; }", "if (n) { P2 = 0; }", "c-condition"),
         ("strcpy(s, 'Lap ');", "s[0] = '\\x41';", "c-string-as-char"),
         ("getchar;", "n = (int)getchar;", "c-not-called"),
@@ -215,3 +218,8 @@ def test_a_guard_that_is_the_wrong_way_round(tmp_path):
     header = "#ifdef PUT_H\n#define PUT_H\nvoid put(char c);\n#endif"
     with pytest.raises(InputError, match="Write #ifndef"):
         ran(tmp_path, '#include "put.h"\nvoid main(void) { put(1); }', **{"put.h": header})
+
+
+def test_a_handler_with_the_wrong_number_is_pointed_out(tmp_path):
+    text = "void tick(void) interrupt 3 { P1++; }\nvoid main(void) { ET0 = EA = TR0 = 1; while (1); }"
+    assert "`interrupt 3` is for timer 1" in warnings(ran(tmp_path, text, "50ms"))[0].hint

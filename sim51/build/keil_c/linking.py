@@ -18,7 +18,7 @@ from sim51.build.keil_c.handlers import Handlers
 from sim51.build.keil_c.link_errors import linker_errors
 from sim51.build.keil_c.preprocessing import LANGUAGE
 from sim51.build.keil_c.sdcc import Outcome, run_sdcc
-from sim51.build.keil_c.slips import constant_conditions
+from sim51.build.keil_c.slips import compilers_warnings
 from sim51.build.keil_c.variables import (
     CProgram,
     Variable,
@@ -73,7 +73,7 @@ class Linker:
         _let_stores_to_code_pass(program)
         program.diagnostics += [
             *unresolved,
-            *constant_conditions(self._gathered, messages),
+            *compilers_warnings(self._gathered, messages),
             *self._differences(program),
         ]
         return self._assembly.joined(program, program.library) if self._assembly else program

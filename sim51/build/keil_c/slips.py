@@ -16,6 +16,9 @@ from sim51.build.keil_c.tokens import TYPE_WORDS, Unit, integer
 _CONSTANT = re.compile(r"^(.+?):(\d+): warning 94: comparison is always (true|false)", re.M)
 _CONVERSION = re.compile(r"%[-+ #\d.]*[bBlL]?[a-zA-Z]")
 _MASKED = re.compile(r"(?<!&)&(\w+)\)([=!]=)(\w+|'.')(?=$|[)&|])")
+_VARIABLE = r"\*?\w+(?:\.\w+|->\w+|\[\w+\])*"
+_NUMBER_AS_POINTER = re.compile(r"^(.+?):(\d+): warning (?:88|127|154): .*\bpointer", re.M)
+_NO_SLIP_OF_A_CALL = re.compile(r"=|\*\s*\)|'[^\\']{3,}'")  # an assignment, a cast, or text in single quotes
 _RANGE_HINT = "A char counts to 127, or unsigned to 255, and an unsigned number is never below 0. Use an int."
 
 Slip = tuple[str, str, str]  # the code, the message and the hint
@@ -51,6 +54,9 @@ def _slips_at(unit: Unit, index: int, kinds: Mapping[str, str]) -> Iterator[Slip
             "single quotes hold one character, not a text",
             "Text goes in double quotes.",
         )
+    elif word == "^" and any(index in each.body for each in unit.defined.values()):
+        pin = re.fullmatch(r"(?!P\d=)[^=]+=P([0-4])\^([0-7]);", "".join(unit.words[index - 3 : index + 3]))
+        yield from [_not_a_pin(pin[1], pin[2])] if pin else ()
     elif word in ("if", "while", "printf", "sprintf"):
         end = unit.after_brackets(index + 1)
         inside = unit.words[index + 2 : end - 1]
@@ -94,8 +100,8 @@ def _in_printf(words: Sequence[str], kinds: Mapping[str, str]) -> Iterator[Slip]
 
 
 def _in_condition(condition: Sequence[str]) -> Iterator[Slip]:
-    assigned = re.search(r"(?:^|\()(\w+)=(\d\w*)(?:\)|$)", "".join(condition))
-    if assigned and integer(assigned[2]) is not None:
+    assigned = re.search(rf"(?:^|\()({_VARIABLE})=(\d\w*|'.')(?:\)|$)", "".join(condition))
+    if assigned and _constant(assigned[2]) is not None:
         name, number = assigned.groups()
         yield (
             "c-condition",
@@ -103,8 +109,7 @@ def _in_condition(condition: Sequence[str]) -> Iterator[Slip]:
             f"Write {name} == {number}.",
         )
     elif pin := re.match(r"!?P([0-4])\^([0-7])(==[01]|$)", "".join(condition)):
-        message = f"outside an sbit, P{pin[1]}^{pin[2]} is an exclusive or of the whole port, not one pin"
-        yield "c-condition", message, f"Write P{pin[1]}_{pin[2]}, or name the pin with an sbit."
+        yield _not_a_pin(pin[1], pin[2])
     for mask, comparison, value in _MASKED.findall("".join(condition)):
         bits, other = _constant(mask), _constant(value)
         if bits is not None and other is not None and other & ~bits:
@@ -115,12 +120,24 @@ def _in_condition(condition: Sequence[str]) -> Iterator[Slip]:
             yield "c-condition", message, f"Compare it with 0, or with {mask}."
 
 
+def _not_a_pin(port: str, bit: str) -> Slip:
+    message = f"outside an sbit, P{port}^{bit} is an exclusive or of the whole port, not one pin"
+    return "c-condition", message, f"Write P{port}_{bit}, or name the pin with an sbit."
+
+
 def _constant(text: str) -> int | None:
     return ord(text[1]) if re.fullmatch("'.'", text) else integer(text)
 
 
-def constant_conditions(gathered: Gathered, messages: str) -> Iterator[Diagnostic]:
-    """From SDCC's own warnings."""
+def compilers_warnings(gathered: Gathered, messages: str) -> Iterator[Diagnostic]:
+    """Those of SDCC's that are seldom meant."""
+    for file, line in dict.fromkeys(_NUMBER_AS_POINTER.findall(messages)):
+        if (place := gathered.place(file, int(line))) and not _NO_SLIP_OF_A_CALL.search(place.text):
+            message = (
+                "a character or a number is given where a string is wanted, so it is taken as an address"
+            )
+            hint = "Text goes in double quotes. For one character, call the function that takes a char."
+            yield Diagnostic("c-string-as-char", "warning", message, hint, place)
     for file, line, outcome in dict.fromkeys(_CONSTANT.findall(messages)):
         place = gathered.place(file, int(line))
         keyword = place and re.search(r"\b(for|while|if)\b[^&|]*$", place.text)

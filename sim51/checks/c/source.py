@@ -65,9 +65,9 @@ TIMING = Check(
 )
 STRING_AS_CHAR = Check(
     "c-string-as-char",
-    "A string stands where a character was meant",
+    "A string and a character are mixed up",
     """Double quotes make a string, whose value is its address. Keil only warns, and stores part of that
-    address.""",
+    address. A character that is given for a string is taken as an address, so other bytes are shown.""",
     """
       char cell;
       void main(void)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -76,6 +77,7 @@ CHANGES_REGISTER = Check(
 )
 _SAVED_AS = {"A": "ACC", "C": "PSW", "the register bank": "PSW", "DPTR": "DPL and DPH"}
 _TIMERS = ((TIMER0, "ET0", "TR0"), (TIMER1, "ET1", "TR1"), (TIMER2, "ET2", "TR2"))
+_INTERRUPT_NUMBER = re.compile(r"\)\s*_*interrupt\s*\(?(\d\d?)\b")
 _RETI = BY_MNEMONIC["RETI"][0].opcode
 _JUMPS = ("LJMP", "AJMP", "SJMP", "RETI")
 
@@ -125,7 +127,16 @@ class Handlers(Watcher):
         )
         if program.is_compiled:
             hint = f"Write a function with `interrupt {vector // 8}`, or leave it disabled."
+            hint += self._idle_handlers()
         return NO_HANDLER.at(self._machine.chip.interrupts.enabled_at.get(source.bit), message, hint, time)
+
+    def _idle_handlers(self) -> str:
+        """In C, one that has another number may be meant for this interrupt."""
+        texts = self._machine.program.sources.values()
+        written = {int(number) for text in texts for number in _INTERRUPT_NUMBER.findall(text)}
+        interrupts = self._machine.chip.interrupts
+        idle = (each for each in SOURCES if each.vector // 8 in written and not interrupts.enabled & each.bit)
+        return "".join(f" The one with `interrupt {each.vector // 8}` is for {each.name}." for each in idle)
 
     def _return(self, target: int) -> None:
         if not self.entered:
