@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from asm import Program
 from asm.disassembler import instructions_in
+from asm.isa import Instruction
 from asm.names import BITS
 from lcd_periph import Transfer
 from sim51.board.description import BUILT_IN, Board, load_board
@@ -79,10 +80,11 @@ def on_port_pins(program: Program, trial: Callable[[], Trial]) -> tuple[Board, b
 
 
 def _polls_the_pt51(program: Program, wiring: Wiring) -> bool:
-    """With its RS and E too. Then it is the bytes that go to the wrong port."""
-    lcd = load_board("pt51").lcd or Wiring()
+    """Then a slip has made other pins look like E or RS, or it is the bytes that go to the wrong port."""
+    lcd, habits = load_board("pt51").lcd or Wiring(), _Habits(program)
     is_elsewhere = (wiring.rs, wiring.e) == (lcd.rs, lcd.e) and set(wiring.data).isdisjoint(lcd.data)
-    return is_elsewhere and _Habits(program).raises_to_read(lcd.rw or 0, lcd.data[-1])
+    is_misread = (wiring.rs, wiring.e) != (lcd.rs, lcd.e) and habits.has_whole_poll(lcd)
+    return is_misread or (is_elsewhere and habits.raises_to_read(lcd.rw or 0, lcd.data[-1]))
 
 
 def _leaves_alone(program: Program, pin: int | None, words: list[int]) -> bool:
@@ -161,6 +163,19 @@ class _Habits:
             if each.form.mnemonic == "SETB" and flow.destination(each) == ("bit", flow.bit_address(rw))
             for read in self._instructions[index : index + _POLL_INSTRUCTIONS]
         )
+
+    def has_whole_poll(self, lcd: Wiring) -> bool:
+        """RS low and RW high, in either order; then E high, a read of DB7, and E low."""
+        letters = {
+            ("bit", flow.bit_address(pin or 0)): each for pin, each in zip(lcd[1:4], "swe", strict=True)
+        }
+
+        def spelt(instruction: Instruction) -> str:
+            letter = letters.get(flow.destination(instruction) or ("", 0), "")
+            is_read = flow.reads_pin(instruction, lcd.data[-1])
+            return "?" if is_read else letter.upper() if instruction.form.mnemonic == "SETB" else letter
+
+        return bool(re.search(r"(se?W|We?s)e?E\?e", "".join(map(spelt, self._instructions))))
 
 
 def _readings(
