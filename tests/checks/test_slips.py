@@ -263,3 +263,64 @@ def test_a_flag_that_a_routine_waits_for_and_never_clears(after, found):
 def test_a_baud_clock_that_is_left_in_mode_0():
     [warning] = run("MOV TH1,#-3 | MOV SCON,#50h | SETB TR1 | JNB RI,$").diagnostics()
     assert (warning.code, warning.line) == ("wrong-timer-mode", 1)
+
+
+def driver(command="CLR P0.0 | MOV P2,A", text="SETB P0.0 | MOV P2,A", end="RET", loop="SHOW: CLR A"):
+    """A Pt-51 program with no names for its pins, whose two routines each have their own pulse."""
+    main = " | ".join(f"MOV A,#{each} | LCALL COMMAND" for each in ("38h", "0Ch", "6"))
+    pulse = "CLR P0.1 | SETB P0.2 | CLR P0.2"
+    return (
+        f"{main} | LCALL PRINT | SJMP $ | COMMAND: {command} | {pulse} | LCALL WAIT | RET"
+        f" | TEXT: {text} | {pulse} | LCALL WAIT | RET"
+        " | WAIT: MOV P2,#0FFh | CLR P0.0 | SETB P0.1 | POLL: SETB P0.2 | MOV A,P2 | CLR P0.2 | JB ACC.7,POLL"
+        f" | {end} | PRINT: {'NOP' if 'DPTR' in loop else 'MOV DPTR,#WORDS'} | {loop} | MOVC A,@A+DPTR"
+        " | JZ OUT | LCALL TEXT | INC DPTR | SJMP SHOW | OUT: RET | WORDS: DB 'Hello',0"
+    )
+
+
+@pytest.mark.parametrize(
+    ("slip", "code", "line"),
+    [
+        ({"end": "NOP"}, "runs-into-caller", "NOP"),
+        ({"command": "CLR P0.0"}, "lcd-no-data", "COMMAND: CLR P0.0"),
+        ({"command": "MOV P2,A"}, "lcd-rs-swapped", "CLR P0.2"),
+        ({"loop": "SHOW: MOV DPTR,#WORDS | CLR A"}, "value-not-loaded", "SHOW: MOV DPTR,#WORDS"),
+    ],
+)
+def test_one_slip_gets_one_warning(slip, code, line):
+    assert run(driver(), "60ms", board="pt51").rows[0].strip() == "Hello"
+    found = run(driver(**slip), "60ms", board="pt51").diagnostics()
+    assert [(each.code, each.place.text.strip()) for each in found if each.severity != "note"] == [
+        (code, line)
+    ]
+
+
+@pytest.mark.parametrize("slip", ["CLR P0.1", "SETB P0.2", "CLR P0.2"])
+@pytest.mark.parametrize("routine", ["COMMAND", "TEXT"])
+def test_a_slip_in_a_pulse_is_not_taken_for_another_wiring(slip, routine):
+    above, label, below = driver().partition(f"{routine}: ")
+    below = below.replace(slip, "NOP", 1).replace("LCALL WAIT", "NOP", 1)
+    assert detect_board(assemble(f"{above}{label}LCALL WAIT | {below}")) is None
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "MOV A,#'O' | LCALL COMMAND | MOV A,#'K' | LCALL CHARACTER | MOV DPTR,#MESSAGE",
+        "MOV DPTR,#MESSAGE | L: CLR A | MOVC A,@A+DPTR | JZ DONE | CLR RW | MOV P2,A | SETB EN | CLR EN"
+        " | SETB RS | MOV R2,#99 | DJNZ R2,$ | INC DPTR | SJMP L",
+    ],
+)
+def test_one_character_that_goes_out_as_a_command(text):
+    [warning] = slipped("MOV DPTR,#MESSAGE", text).diagnostics()
+    assert (warning.code, warning.message[:14]) == ("lcd-rs-swapped", "the character ")
+
+
+def test_a_delay_inside_the_pulse_is_said_not_to_count():
+    early = "CLR RW | MOV P2,#80h | SETB EN | LCALL POWER_UP | CLR EN | MOV DPTR,#MESSAGE"
+    assert "while E is high does not count" in slipped("MOV DPTR,#MESSAGE", early).diagnostics()[0].hint
+
+
+def test_a_fault_in_a_routine_that_was_run_on_into_asks_for_the_missing_end():
+    source = "LCALL WORK | NOP | WORK: CPL P1.4 | RET"
+    assert run(source).diagnostics()[0].hint.startswith("Is SJMP $ missing after line 2?")

@@ -33,6 +33,11 @@ def delay_before(machine: Engine, address: int) -> int | None:
     return next((each for each in routines if _is_delay(machine, each)), None)
 
 
+def follows_a_delay(machine: Engine, address: int) -> bool:
+    calls = (each for each in flow.executed(machine) if flow.is_call(each) and each.next_address == address)
+    return any(_is_delay(machine, each.target or 0) for each in calls)
+
+
 def _is_delay(machine: Engine, routine: int, depth: int = 0) -> bool:
     def only_waits(each: Instruction) -> bool:
         if flow.is_call(each):

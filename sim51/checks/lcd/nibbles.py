@@ -129,7 +129,7 @@ class Nibbles(LcdWatcher):
         if not transfer.first_pulse and not self._traffic.was_on:
             self._note_pulse()
         if len(self._wiring.data) == 8:
-            if (transfer.rs, transfer.value) == (0, 38):
+            if (transfer.rs, transfer.value) == (0, 38) and not self._traffic.was_on:
                 self.has_sent_decimal_38 = True
                 message = "the command is 38 in decimal, which is 26h and chooses the 4-bit bus"
                 self._add(BUS_WIDTH, message, _FOR_EIGHT_WIRES)

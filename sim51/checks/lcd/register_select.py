@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from lcd_periph import Transfer
 from sim51.checks.check import Check, Finding
 from sim51.checks.effects import SCRAMBLED
-from sim51.checks.lcd.traffic import LcdWatcher
+from sim51.checks.lcd.traffic import LcdWatcher, Sent
 from sim51.checks.watcher import Run
 from sim51.engine import flow
 from sim51.formats.notation import format_pins
@@ -85,6 +85,7 @@ class RegisterSelect(LcdWatcher):
         self.letter_commands = ""
         self.has_had_data = False
         self.last_letter: Finding | None = None  # while RS has never been high
+        self.first_as_text: Finding | None = None
         self.command_at = self.text_at = 0  # the instructions that sent the last of each
         self._traffic.listen(self._write)
 
@@ -98,6 +99,11 @@ class RegisterSelect(LcdWatcher):
                 self._add(
                     NO_COMMAND, "00h is sent as a command, and does nothing", "Is A loaded before the call?"
                 )
+        elif transfer.in_cgram and (move := self._traffic.odd_move) and self._is_character(move, transfer):
+            message = f"the character {chr(move.value)!r} went out with RS low, as a command"
+            finding = self._now(RS_SWAPPED, move.places[0], message, _RULE)
+            finding.callers = move.places[1:]
+            self._keep(finding.noting("RS is set for the next character here", self._last_rs()[1]))
         elif transfer.value & 0xB0 == 0x80 and not transfer.in_cgram:
             self._cursor_command_as_text(transfer.value)
         elif not self._traffic.was_on:
@@ -106,6 +112,19 @@ class RegisterSelect(LcdWatcher):
                 self._early_text([*self._traffic.early_data, transfer.value])
         else:
             self.text_at = self._cpu.acting
+
+    def _is_character(self, command: Sent, text: Transfer) -> bool:
+        """A letter that is written in quotes, or that went the way of the text and not of the set-up."""
+        machine, traffic = self._machine, self._traffic
+        if self.found or not (chr(command.value).isalpha() and text.value >= 0x20):
+            return False
+        origin = flow.origin_of(machine, command.value, command.places)
+        place = None if origin is None else machine.program.place_of(origin)
+        own, first, now = (
+            (each.places[0], *(flow.called_at(machine, caller) for caller in each.places[1:2]))
+            for each in (command, traffic.commands[0], traffic.just_sent(text))
+        )
+        return own == now != first or bool(place and re.search(f"['\"]{chr(command.value)}['\"]", place.text))
 
     def _cursor_command_as_text(self, value: int) -> None:
         if self._again(AS_TEXT.code, here := self._cpu.acting):
@@ -127,6 +146,11 @@ class RegisterSelect(LcdWatcher):
 
     def _early_text(self, data: list[int]) -> None:
         commands = _SET_UP_COMMANDS.intersection(data)
+        if data == [0x38] and not self._traffic.commands:
+            message = "the first command, 38h, went out with RS high, as text"
+            self.first_as_text = self._now(
+                RS_SWAPPED, self._cpu.acting, message, f"Every pin is high after reset. {_RULE}"
+            )
         if len(commands) == 2 and data[-1] in commands:
             listed = " and ".join(f"{each:02X}h" for each in data if each in commands)
             hint = NO_RET_HINT if data[-1] == self._traffic.last_command else _RULE
@@ -151,6 +175,9 @@ class RegisterSelect(LcdWatcher):
     def _findings(self, run: Run) -> Iterator[Finding]:
         """One or two letters could be addresses in CGRAM, but not if no data ever follows."""
         yield from self.found.values()
+        has_function_set = any(each.value >> 5 == 1 for each in self._traffic.commands)
+        if self.first_as_text and self._traffic.was_on and not (self.found or has_function_set):
+            yield self.first_as_text
         is_short_text = self._traffic.was_on and not (self.found or self.has_had_data)
         if run.is_over and self._machine.stop == "halted" and is_short_text and self.last_letter:
             yield self.last_letter

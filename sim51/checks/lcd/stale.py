@@ -128,8 +128,17 @@ def _read_over(run: Run) -> Iterator[Finding]:
         if not (isinstance(loss, int) and flow.reads_pin(read := machine.instruction(loss), data[-1])):
             continue
         if _is_tested(machine, read):
-            if str(load.form) != "MOV A,#data" or not flow.is_call(machine.instruction(load.next_address)):
+            if str(load.form) != "MOV A,#data" or not flow.is_call(
+                call := machine.instruction(load.next_address)
+            ):
                 continue
+            if not _puts_out_a_byte(machine, call.target or 0, data):
+                message = "this routine is given a byte in A, but never puts it on the data pins"
+                hint = f"Before raising E, put the byte out: MOV P{data[0] // 8},A."
+                yield NO_DATA.at(call.target, message, hint, 0).noting(
+                    "the byte is put in A here", load.address
+                )
+                return
             message = "this reads the LCD into A, over the byte that was to be sent"
             hint = "Put PUSH ACC before the wait and POP ACC after it. Or wait after each byte, not before."
             finding = WAIT_CHANGES_A.at(loss, message, hint, 0)
@@ -138,6 +147,17 @@ def _read_over(run: Run) -> Iterator[Finding]:
             finding = NO_DATA.at(loss, message, f"MOV copies from right to left: MOV P{data[0] // 8},A.", 0)
         yield finding.noting("that byte was put in A here", load.address)
         return
+
+
+def _puts_out_a_byte(machine: Engine, routine: int, data: tuple[int, ...]) -> bool:
+    """Other than a constant, such as the ones before a read."""
+    targets = {("direct", PORTS[data[-1] // 8]), ("bit", flow.bit_address(data[-1]))}
+    writes = (
+        each for each in flow.reachable_with_calls(machine, routine) if flow.destination(each) in targets
+    )
+    return any(
+        each.form.mnemonic in ("MOV", "ORL", "POP") and "#data" not in each.form.operands for each in writes
+    )
 
 
 def _is_tested(machine: Engine, read: Instruction) -> bool:

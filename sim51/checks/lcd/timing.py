@@ -10,7 +10,7 @@ from lcd_periph.controller import describe_instruction
 from lcd_periph.lcd import POWER_ON_WAIT_NS
 from sim51.checks.check import AT_THE_END, Check, Finding
 from sim51.checks.effects import SCRAMBLED
-from sim51.checks.lcd.delays import delay_after, delay_before
+from sim51.checks.lcd.delays import delay_after, delay_before, follows_a_delay
 from sim51.checks.lcd.traffic import LcdWatcher
 from sim51.checks.watcher import Run
 from sim51.cpu.cells import (
@@ -153,7 +153,10 @@ class Timing(LcdWatcher):
             f"{name_of(*transfer[1:4])} came {transfer.owed_ns / 1000:.0f} µs too soon, {fate}: the LCD was"
             " busy"
         )
-        delay = None
+        delay, hint = (
+            None,
+            "Poll the busy flag, or wait 40 µs after each write and 1.6 ms after clear or home.",
+        )
         if self.busy_with:
             earlier, address, frames = self.busy_with
             calls = [frame - 1 for frame in frames if 0 < frame < RETURN_ADDRESS]
@@ -162,7 +165,8 @@ class Timing(LcdWatcher):
             message += f" with {name_of(*earlier)} from {self._where(address, here)}{origin}"
             after = (self._machine.instruction(address).next_address, *(call + 1 for call in calls[::-1]))
             delay = delay_after(self._machine, after)
-        hint = "Poll the busy flag, or wait 40 µs after each write and 1.6 ms after clear or home."
+            if not delay and follows_a_delay(self._machine, address):
+                hint = f"The LCD starts when E falls, so a delay while E is high does not count. {hint}"
         note = (_TOO_SHORT, delay) if delay else ("this routine sent it without waiting", self._sender())
         self._add(check, message, hint, note)
 

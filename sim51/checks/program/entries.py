@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from asm.isa import Instruction
-from sim51.checks.check import Check, Finding
+from sim51.checks.check import Check, Finding, Hint
+from sim51.checks.effects import BUS_FAULTS, SCRAMBLED, STACK_DAMAGE
 from sim51.checks.watcher import Run, finder, remembered
 from sim51.chip.sources import VECTORS
 from sim51.engine import Engine, flow
+from sim51.engine.locations import where
 from sim51.engine.paths import Paths
 
 RUNS_ON = Check(
@@ -31,6 +34,28 @@ RUNS_ON = Check(
     has_one_cause=True,
     severity="note",
 )
+INTO_CALLER = Check(
+    "runs-into-caller",
+    "A routine with no RET runs on into code that calls it",
+    """A label does not end a routine; only RET does. Without it the chip goes on into the code below. If that
+    calls the routine again, the two go round and round, and the stack fills.""",
+    """
+              LCALL BLINK
+              SJMP $
+      PAUSE:  MOV R2,#9
+              DJNZ R2,$
+    +         RET
+      BLINK:  CPL P1.4
+              LCALL PAUSE
+              RET
+    """,
+    leads_to=STACK_DAMAGE
+    | SCRAMBLED
+    | BUS_FAULTS
+    | {"call-as-loop", "value-not-loaded", "value-never-used", "lcd-blank"},
+    shows_late=True,
+    note_leads_too=True,
+)
 JUMP_FOR_CALL = Check(
     "jump-for-call",
     "A routine is jumped to, so the lines after the jump never run",
@@ -49,6 +74,7 @@ JUMP_FOR_CALL = Check(
     severity="note",
 )
 USE_A_CALL = "A jump leaves no address to return to. Use LCALL here."
+_ADD_RET = "If the routine ends here, add RET."
 _JUMPS = ("SJMP", "AJMP", "LJMP")
 
 
@@ -61,17 +87,26 @@ class Entry(NamedTuple):
     def is_jump(self) -> bool:
         return self.instruction.target == self.routine and not flow.is_call(self.instruction)
 
+    @property
+    def may_lack_its_end(self) -> bool:
+        """Unlike a jump, a test that chooses the routine below, or the load of an argument for it."""
+        last = self.instruction
+        is_test = last.target is not None and not flow.is_call(last) and last.target > last.address
+        is_load = last.form.mnemonic == "MOV" and bool(flow.operands(last, "#data", "#data16"))
+        return not (self.is_jump or is_test or (is_load and flow.destination(last) is None))
+
 
 def side_entries(machine: Engine) -> list[Entry]:
     """Those that have run."""
     if machine.program.is_compiled:
         return []
     starts = {each.target for each in flow.instructions_of(machine.program) if flow.is_call(each)}
+    main = reset.target if (reset := machine.instruction(0)).form.mnemonic in _JUMPS else None
     entries = (
         Entry(each, start, {start, *flow.reachable(machine.cpu.code, start)})
         for each in flow.executed(machine)
         for start in flow.successors(each)
-        if start in starts and machine.has_run(start)
+        if (start in starts or start == main == each.next_address != each.target) and machine.has_run(start)
     )
     return [each for each in entries if each.instruction.address not in each.body]
 
@@ -85,8 +120,18 @@ def with_way_in(machine: Engine, finding: Finding, entries: list[Entry]) -> Find
         way = next((each for each in ways if each.instruction.address in came_by), None)
         if way and finding.severity != "note":
             verb = "jumps to" if way.is_jump else "runs on into"
+            if way.may_lack_its_end:
+                finding = _asking_for_its_end(machine, finding, "a RET" if start else "SJMP $", way)
             return finding.noting(f"this {verb} {_name(machine, way.routine)}", way.instruction.address)
     return finding
+
+
+def _asking_for_its_end(machine: Engine, finding: Finding, end: str, way: Entry) -> Finding:
+    hint = finding.hint.assembly if isinstance(finding.hint, Hint) else finding.hint
+    line = where(machine.program, way.instruction.address, finding.address)
+    return (
+        finding if "RET?" in hint else replace(finding, hint=f"Is {end} missing after {line}? {hint}".strip())
+    )
 
 
 def _name(machine: Engine, routine: int) -> str:
@@ -101,16 +146,28 @@ def _missing_returns(run: Run) -> list[Finding]:
 
 def _run_on_into(machine: Engine) -> Iterator[Finding]:
     paths = Paths(machine)
-    for entry in side_entries(machine):
-        last, first = entry.instruction, machine.instruction(entry.routine)
-        is_conditional = last.target is not None and not flow.is_call(last) and last.target > last.address
-        is_argument = last.form.mnemonic == "MOV" and bool(flow.operands(last, "#data", "#data16"))
-        is_argument &= flow.destination(last) is None  # in a register, for the routine below
-        if entry.is_jump or is_conditional or is_argument or not _are_set_apart(machine, last, first):
-            continue
-        if paths.calls_to(last.address):
-            message = f"there is no RET after this, so it runs on into {_name(machine, entry.routine)}"
-            yield RUNS_ON.when_run(machine, last, message, "If the routine ends here, add RET.")
+    for entry in (each for each in side_entries(machine) if each.may_lack_its_end):
+        last, name = entry.instruction, _name(machine, entry.routine)
+        message, calls = (
+            f"there is no RET after this, so it runs on into {name}",
+            paths.calls_to(last.address),
+        )
+        if again := next((each for each in _calls_from(paths, entry.body) if each in calls), None):
+            finding = INTO_CALLER.when_run(machine, last, f"{message}, which calls it again", _ADD_RET)
+            yield replace(finding, severity="note").noting("called again here", again.address)
+        elif calls and _are_set_apart(machine, last, machine.instruction(entry.routine)):
+            yield RUNS_ON.when_run(machine, last, message, _ADD_RET)
+
+
+def _calls_from(paths: Paths, body: set[int]) -> list[Instruction]:
+    """Those that have run, in this code and in all that it calls."""
+    calls = [each for each in paths.ran if flow.is_call(each)]
+    found = [each for each in calls if each.address in body]
+    for call in found:
+        found += [
+            each for each in calls if each.address in paths.routines[call.target or 0] and each not in found
+        ]
+    return found
 
 
 def _are_set_apart(machine: Engine, last: Instruction, first: Instruction) -> bool:

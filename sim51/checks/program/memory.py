@@ -30,7 +30,7 @@ UNWRITTEN = Check(
               ADD A,#1
               SJMP $
     """,
-    leads_to={"division-by-zero", "lcd-raw-number", *OVERRUNS},
+    leads_to={"division-by-zero", "lcd-raw-number", "lcd-text-hidden", "lcd-command-as-text", *OVERRUNS},
     note_leads_too=True,
 )
 MISSING_RAM = Check(

@@ -44,7 +44,13 @@ NOT_LOADED = Check(
               DIV AB
               SJMP $
     """,
-    leads_to={"division-by-zero", "lcd-text-hidden", "lcd-raw-number"},
+    leads_to={
+        "division-by-zero",
+        "lcd-text-hidden",
+        "lcd-raw-number",
+        "lcd-command-as-text",
+        "value-never-used",
+    },
     shows_late=True,
 )
 SETTLED = Check(
@@ -176,9 +182,31 @@ def _stale_look_up(paths: Paths, look_up: Instruction) -> Iterator[Finding]:
     if look_up.address in keeping_a and any(moved == "INC DPTR" and a != "CLR A" for a, moved in laps):
         message = "A still holds the byte before, which is added to DPTR"
         yield NOT_LOADED.when_run(paths.machine, look_up, message, "Put CLR A before it, inside the loop.")
-    elif laps - {("CLR A", "MOV DPTR,#data16")} == {("CLR A", "")} and paths.is_in_loop(look_up):
+    elif laps - {("CLR A", "MOV DPTR,#data16")} == {("CLR A", "")} and _only_stands(paths, look_up):
         message = "DPTR has not moved, so this reads the same byte again"
         yield NOT_LOADED.when_run(paths.machine, look_up, message, "Put INC DPTR in the loop.")
+    elif laps == {("CLR A", "MOV DPTR,#data16")} and (load := _restarts_the_text(paths, look_up)):
+        message = "the loop comes back to this, so it reads the first byte again and again"
+        yield NOT_LOADED.when_run(paths.machine, load, message, "Move the loop's label down, to its CLR A.")
+
+
+def _only_stands(paths: Paths, look_up: Instruction) -> bool:
+    """It is in a loop, and not one whose INC DPTR has yet to be reached."""
+    machine = paths.machine
+    loop = _loop_of(paths, look_up)
+    return bool(loop) and all(machine.has_run(each.address) for each in loop if str(each.form) == "INC DPTR")
+
+
+def _loop_of(paths: Paths, look_up: Instruction) -> list[Instruction]:
+    code = paths.machine.cpu.code
+    ahead = sorted(flow.reachable(code, look_up.address))
+    return [paths.machine.instruction(at) for at in ahead if look_up.address in flow.reachable(code, at)]
+
+
+def _restarts_the_text(paths: Paths, look_up: Instruction) -> Instruction | None:
+    """The load of DPTR, if the look-up's own loop has one load and steps DPTR too."""
+    loop = [each for each in _loop_of(paths, look_up) if DPL in touches(each).writes]
+    return loop[0] if [str(each.form) for each in loop] == ["MOV DPTR,#data16", "INC DPTR"] else None
 
 
 def _never_loaded(paths: Paths) -> Iterator[Finding]:
