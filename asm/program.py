@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import io
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PureWindowsPath
@@ -32,6 +34,16 @@ class Item(NamedTuple):
     data: bytes
     place: Place
     is_instruction: bool
+
+
+def places_matching(sources: Mapping[str, str], pattern: str) -> list[Place]:
+    """Each line that has it, with its first group underlined, if it has one."""
+    return [
+        Place(file, number, line, match.span(1) if match.groups() else None)
+        for file, text in sources.items()
+        for number, line in enumerate(text.split("\n"), 1)
+        if (match := re.search(pattern, line))
+    ]
 
 
 @dataclass

@@ -54,6 +54,8 @@ def undefined_names(module: Module) -> Iterator[Diagnostic]:
             hint = "It comes after END, where nothing is read. Move END to the last line."
         elif re.fullmatch(r"R(\d+|O)", key):
             hint = "The registers are R0 to R7, with the digit zero."
+        elif len(name) == 1 and not number_hint and f"#{name}" in line.text:
+            hint = f"A character goes in quotes: #'{name}'. If it is a name, define it with EQU."
         elif number_hint:
             yield Problem("bad-number", f"'{name}' is read as a name, not a number", number_hint, span).at(
                 line

@@ -21,6 +21,7 @@ ASSEMBLY_SUFFIXES = (".asm", ".a51", ".s", ".s51", ".src")
 C_SUFFIXES = (".c", ".h")
 HEADER_SUFFIXES = (".inc", ".mcu", ".h")
 HEX_SUFFIXES = (".hex", ".ihx", ".ihex")
+AT_ADDRESS_0 = r"(?im)^[ \t]*(?:ORG|CSEG\s+AT)\s+0+H?\b"
 
 
 def load_program(

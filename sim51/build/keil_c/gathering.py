@@ -9,6 +9,7 @@ from pathlib import Path, PureWindowsPath
 from asm import Place
 from asm.diagnostics import input_error
 from asm.includes import find_include
+from asm.program import places_matching
 from asm.source import Problem, SourceFile, without_comment
 from asm.text import plain_punctuation, read_text, stored_encoding
 from sim51.build.keil_c.headers import SDCC_HEADERS, register_header
@@ -56,13 +57,7 @@ class Gathered:
         return Place(file, line, lines[line - 1]) if file and 0 < line <= len(lines) else None
 
     def matches(self, pattern: str) -> list[Place]:
-        """Each line that has it, with its first group underlined."""
-        return [
-            Place(file, number, line, match.span(1))
-            for file, text in self.texts.items()
-            for number, line in enumerate(text.split("\n"), 1)
-            if (match := re.search(pattern, line))
-        ]
+        return places_matching(self.texts, pattern)
 
     def add(self, path: Path) -> str:
         if path.resolve() in self._names:

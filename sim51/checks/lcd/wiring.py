@@ -9,6 +9,7 @@ from dataclasses import replace
 from asm import Place
 from asm.isa import Instruction
 from asm.names import bit_name
+from asm.program import places_matching
 from sim51.board.display import PinDisplay
 from sim51.checks.check import Check, Finding, Hint, in_c
 from sim51.checks.effects import BUS_FAULTS, SCRAMBLED
@@ -229,12 +230,5 @@ def _misnamed_pins(run: Run) -> Iterator[Finding]:
             f" {format_pins([lines[line] or 0])}"
         )
         hint = "Change it. If your board is wired that way, say so with --lcd."
-        yield replace(PIN_NAME.at(None, message, hint, 0), place=symbol.place or _sbit(machine, symbol.name))
-
-
-def _sbit(machine: Engine, name: str) -> Place | None:
-    for file, text in machine.program.sources.items():
-        for number, line in enumerate(text.split("\n"), 1):
-            if re.search(rf"\bsbit\s+{re.escape(name)}\b", line):
-                return Place(file, number, line)
-    return None
+        sbits = places_matching(machine.program.sources, rf"\bsbit\s+{re.escape(symbol.name)}\b")
+        yield replace(PIN_NAME.at(None, message, hint, 0), place=symbol.place or next(iter(sbits), None))

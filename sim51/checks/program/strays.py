@@ -9,7 +9,9 @@ from dataclasses import replace
 from asm import Place, Program
 from asm.isa import RESERVED_OPCODE, Instruction
 from asm.names import hex_literal
+from asm.program import places_matching
 from asm.source import without_comment
+from sim51.build.loading import AT_ADDRESS_0
 from sim51.checks.check import AT_THE_END, Check, Finding, Hint
 from sim51.checks.effects import ASTRAY, STACK_DAMAGE
 from sim51.checks.program.calls import return_target
@@ -110,7 +112,6 @@ _RAN_ON = (
     " after the routines, address 0 needs a jump to it."
 )
 _MAIN_RETURNED = "In C, main must never return. End it with while (1);"
-_ORG_0 = re.compile(r"\s*ORG\s+0+H?\b", re.I)
 _FRAME = re.compile(r"\b(ORG|END|[CR]SEG)\b", re.I)
 _MONITOR_START = 0x8000  # a kit's monitor starts the programs that are put from here up
 
@@ -208,10 +209,7 @@ def _in_gap(machine: Engine, address: int, ran: list[Instruction]) -> Finding | 
 
 
 def _org_0(program: Program) -> Place | None:
-    lines = enumerate(program.sources.get(program.name, "").split("\n"), 1)
-    return next(
-        (Place(program.name, number, text=text) for number, text in lines if _ORG_0.match(text)), None
-    )
+    return next(iter(places_matching(program.sources, AT_ADDRESS_0)), None)
 
 
 def _in_data(machine: Engine, ran: list[Instruction]) -> Finding | None:

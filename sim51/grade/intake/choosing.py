@@ -10,7 +10,14 @@ from pathlib import PurePosixPath, PureWindowsPath
 from typing import NamedTuple
 
 from asm.text import decode
-from sim51.build.loading import ASSEMBLY_SUFFIXES, HEADER_SUFFIXES, HEX_SUFFIXES, has_main, linked_with
+from sim51.build.loading import (
+    ASSEMBLY_SUFFIXES,
+    AT_ADDRESS_0,
+    HEADER_SUFFIXES,
+    HEX_SUFFIXES,
+    has_main,
+    linked_with,
+)
 from sim51.formats.notation import listed
 from sim51.grade.intake.archives import DOCUMENT_SUFFIXES, UNOPENED_SUFFIXES
 from sim51.grade.intake.submissions import SOURCE_SUFFIXES, Submission
@@ -19,7 +26,6 @@ _INCLUDE = re.compile(r"""^[ \t]*[$#]?[ \t]*include[ \t]*[("<']*([^)">'\n;]+)"""
 _RARE_SUFFIXES = (*(each for each in ASSEMBLY_SUFFIXES if each not in SOURCE_SUFFIXES), ".txt")
 _SAVED_AS_TEXT = (".asm.txt", ".a51.txt")  # by Notepad
 _EXTERNAL = re.compile(r"^[ \t]*EXTE?RN\b", re.I | re.M)
-_START = re.compile(r"^[ \t]*(ORG|CSEG\s+AT)\s+0+H?\b", re.I | re.M)
 _STARTUP = "startup.a51"
 _LISTED = re.compile("<FilePath>([^<]*)")
 
@@ -85,7 +91,7 @@ class Contents:
             if _EXTERNAL.search(texts[name])
         }
         needed = (name for files in self._linked.values() for name in files[1:])
-        self._libraries = [name for name in dict.fromkeys(needed) if not _START.search(texts[name])]
+        self._libraries = [name for name in dict.fromkeys(needed) if not re.search(AT_ADDRESS_0, texts[name])]
         self.mains = [
             name
             for name in self.sources

@@ -46,6 +46,7 @@ AGAIN                           ;! missing-colon
 1ST:    NOP                     ;! bad-label
         SJMP STRAT              ;! undefined-name: START
         SJMP STRAT
+        MOV A,#O                ;! undefined-name: #'O'
         MOV R8,A                ;! undefined-name: R0 to R7
 start:  NOP                     ;! duplicate-name: line 1
 R1      EQU 5                   ;! reserved-name
