@@ -257,12 +257,10 @@ class _Marker:
         elif solves and question:
             rival = f" {_best(others).candidate.main} gets {_best(others).score:g}." if others else ""
             answer = answer.doubted(f"{question} has its points from {main}, which answers {solves}.{rival}")
-        if (
-            question
-            and not answer.score
-            and (holders := self._unseen_answers(question, answer, others, bool(solves)))
-        ):
-            answer = answer.doubted(f"The answer to {question} may be in {listed(holders)}.")
+        if holders := self._unseen_answers(question, answer, others, bool(solves)):
+            answer = answer.doubted(
+                f"The answer{f' to {question}' * bool(question)} may be in {listed(holders)}."
+            )
         for other in others:
             if other.doubt:
                 return answer.doubted(f"{other.candidate.main} may be the answer. {other.doubt}")
@@ -281,21 +279,25 @@ class _Marker:
     def _unseen_answers(
         self, question: str, answer: Attempt, others: list[Attempt], is_taken: bool
     ) -> list[str]:
-        """Files such as `q2.pdf` or `q2.asm.bak`; and any stray one, if the question has no program."""
-        main, program = answer.candidate.main, answer.built.program
-        has_no_program = is_taken or bool(program and not len(program.image))
-        if _is_named_for(main, question) and not has_no_program:
-            return []
+        """Code that could not be tried. And for a question with no program of its name, files such as
+        `q2.pdf`; or any document or stray file, if it has no points."""
+        contents, main, program = self._contents, answer.candidate.main, answer.built.program
         tried = [main, *(each.candidate.main for each in others if each.built.program)]
-        has_more = (
-            has_no_program and program and any(each.code == "after-end" for each in program.diagnostics)
-        )
-        return [main] * bool(has_more) + [
+        unbuilt = [
             name
-            for name in self._contents.others(tried)
-            if _is_named_for(re.sub(r"\.[^/]*$", "", name), question)
-            or (has_no_program and not self._contents.is_accounted_for(name))
+            for name in contents.lookalikes[:MAX_PROGRAMS]
+            if name != main and not self._builder.build(Candidate(name, (name,))).program
         ]
+        has_no_program = is_taken or bool(program and not len(program.image))
+        if not question or (_is_named_for(main, question) and not has_no_program):
+            return unbuilt
+        untried = (
+            name
+            for name in contents.others([*tried, *contents.lookalikes])
+            if _is_named_for(re.sub(r"\.[^/]*$", "", name), question)
+            or not (answer.score or contents.is_accounted_for(name))
+        )
+        return [*self._builder.with_more_after_end(), *unbuilt, *untried]
 
     def _gain_if_skipped(self, answers: list[Attempt]) -> float:
         """Only for a lab that has not chosen."""

@@ -416,8 +416,12 @@ def test_a_stale_copy_of_the_labs_file_in_another_folder_is_doubted(folder, is_d
         ({"STARTUP.A51": "MOV A,#1\nSJMP $"}, 2, False),
         ({"one.inc": "MOV A,#1\nSJMP $"}, 2, False),
         ({"STARTUP.A51": "MOV A,#1\nSJUMP $"}, 1, True),
-        ({".asm": "MOV A,#1\nSJMP $"}, 1, True),
-        ({"first": "MOV A,#1\nSJMP $"}, 1, True),
+        ({".asm": "MOV A,#1\nSJMP $"}, 2, False),
+        ({"first": "MOV A,#1\nSJMP $", "blink.asm": "CPL P1.4\nSJMP $"}, 2, False),
+        ({"report.pdf": "%PDF", "blink.asm": "CPL P1.4\nSJMP $"}, 1, True),
+        ({"report.pdf": "%PDF", "q1.asm": "CPL P1.4\nSJMP $"}, 1, False),
+        ({"onlinetext.html": "<p>MOV A,#1<br>SJMP $</p>", "q1.asm": "SJMP $"}, 1, True),
+        ({"onlinetext.html": "<p>Sorry, no time</p>", "q1.asm": "SJMP $"}, 1, False),
         ({"STARTUP.A51": "LJMP ?C_START", "STARTUP.LST": "", "b.lst": "", "b.asm.bak": ""}, 1, False),
         ({"p.uvproj": "", "p.uvopt": "", "p_uvproj.bak": "", "Objects/p": "", "p.uvgui.me": ""}, 1, False),
     ],
@@ -437,3 +441,11 @@ def test_a_program_in_the_start_up_file_is_not_hidden_by_an_empty_source(tmp_pat
     lay_out({"lab.toml": lab, "s/main.asm": "SJMP $", "s/STARTUP.A51": "MOV A,#1\nSJMP $"}, tmp_path)
     [result] = grade(tmp_path / "lab.toml", [tmp_path / "s"])
     assert result.doubts == ["STARTUP.A51 does better than main.asm."]
+
+
+@pytest.mark.parametrize(("name", "is_doubted"), [("q2.docx", True), ("report.docx", False)])
+def test_part_marks_from_a_demonstration_do_not_hide_a_document(name, is_doubted, tmp_path):
+    lab = '[[test]]\nname = "t"\nquestion = "Q2"\npartial = true\nexpect = { A = 1, B = 2 }'
+    lay_out({"lab.toml": lab, "s/demo.asm": "MOV A,#1\nSJMP $", f"s/{name}": "PK"}, tmp_path)
+    [result] = grade(tmp_path / "lab.toml", [tmp_path / "s"])
+    assert (result.score, result.needs_attention) == (0.5, is_doubted)

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from sim51.grade import workers
-from tests.grade.support import GOOD, LAB, WRONG, lay_out, marks, moodle, rows_of
+from tests.grade.support import GOOD, LAB, WRONG, lay_out, marks, moodle, rows_of, zipped
 
 SHEET = "Identifier,Full name,Grade,Maximum Grade\n" + "".join(
     f"Participant {n},S {n},,100.00\n" for n in (1, 2, 3)
@@ -351,6 +351,7 @@ def test_one_submission_can_be_taken_out(regrade):
     assert "solution" in marks()
     assert "Taken out of the class: solution" in regrade("--drop", "Solution").err
     assert (marks(), gradebook()) == ({"S 1": "4", "S 2": "0"}, ["100.00", "0.00", ""])
+    assert sorted(path.stem for path in Path("out/feedback").iterdir()) == ["S 1_1", "S 2_2"]
 
 
 def test_files_given_beside_an_unclear_correction_are_marked_by_the_next_run(regrade):
@@ -381,3 +382,25 @@ def test_a_correction_in_points_is_recalled_when_the_labs_points_change(row, is_
 def test_a_sheet_is_no_student(regrade):
     assert "given with --gradebook: sheet.csv" in regrade("late", "sheet.csv").err
     assert list(marks()) == ["S 1", "S 2", "S 3"]
+
+
+def test_two_downloads_with_one_student_are_not_pooled(regrade):
+    lay_out({"again.zip": zipped(moodle({"S 1_1": WRONG}))})
+    assert "S 1 is in both class and again.zip" in regrade("class", "again.zip").err
+    assert regrade("late", "again.zip").status == 0
+
+
+def test_the_feedback_zip_is_not_taken_for_submissions(regrade):
+    lay_out({"f.zip": Path("out/feedback.zip").read_bytes()})
+    assert "holds feedback" in regrade("f.zip").err
+
+
+def test_fresh_keeps_the_worksheet(regrade):
+    regrade("late", "--fresh")
+    assert gradebook() == ["", "", "100.00"]
+
+
+def test_the_report_names_the_files_that_it_does_not_show(regrade):
+    lay_out({"late/S 3_3_assignsubmission_file_/my notes.docx": "PK"})
+    regrade("late")
+    assert "Also handed in: my notes.docx" in Path("out/report.html").read_text("utf-8")

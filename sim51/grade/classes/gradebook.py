@@ -180,6 +180,8 @@ class Gradebook:
             row for n in range(self.column) for row in self._rows_by_cell.get((n, _squashed(name)), ())
         }
         rows = self._rows_by_id.get(lms_id, []) if lms_id else sorted(by_name) if _squashed(name) else []
+        if lms_id and by_name and not rows:
+            raise NotEntered("which may be another assignment's, as it has another id for")
         if len(rows) != 1:
             raise NotEntered(f"which has {'several rows' if rows else 'no row'} for")
         if (

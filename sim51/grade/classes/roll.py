@@ -61,6 +61,7 @@ class Roll:
             except ValueError:
                 is_another_labs = True
         if is_fresh or is_another_labs:
+            sheet = {} if is_another_labs else {key: ledger.get(key) for key in ("sheet", "sheet options")}
             ledger.close()
             names = [
                 *folder.REWRITTEN,
@@ -72,6 +73,8 @@ class Roll:
             if earlier or (out / folder.RESULTS).exists():
                 self.remarks.append(f"Moved {whose} to {folder.set_aside(out, names)}")
             ledger = folder.open_ledger(out)
+            for key, value in sheet.items():
+                ledger.put(key, value)
         ledger.put("lab", identity)
         return ledger
 
@@ -195,6 +198,10 @@ class Roll:
         """Those of this run, or everyone's if it was given none."""
         places = {line.number: index for index, line in enumerate(self.lines)}
         return (self[places[number]] for number in self._given or places)
+
+    def file_names(self, index: int) -> list[str]:
+        submission = self.ledger.submission(self.lines[index])
+        return [*submission.files, *submission.unread]
 
     def sources(self, index: int, names: Sequence[str]) -> dict[str, str]:
         files = {name: data for name, data in self.ledger.files(self.lines[index].number) if name in names}

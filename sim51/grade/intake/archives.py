@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from asm.text import MAX_FILE_BYTES
+from asm.text import MAX_FILE_BYTES, decode
 from sim51.build.loading import ASSEMBLY_SUFFIXES, HEADER_SUFFIXES, HEX_SUFFIXES
 
 MAX_FILES = 2000  # in one submission
@@ -33,6 +33,10 @@ _CLUTTER = re.compile(
 )
 _READ_SUFFIXES = (*ASSEMBLY_SUFFIXES, *HEADER_SUFFIXES, *HEX_SUFFIXES, ".c", ".uvproj", ".zip", ".txt")
 DOCUMENT_SUFFIXES = (".doc", ".docx", ".odt", ".rtf", ".pdf", ".txt", ".html", ".png", ".jpg", ".jpeg")
+_MOST_SNIFFED_BYTES = 200_000
+_CODE = re.compile(
+    r"(?i)\b(MOV[CX]?\s+[\w@.]+\s*,|(SETB|[AL]CALL|[SAL]JMP|DJNZ)\s|void\s+main\b)|#include\s*(<|&lt;)"
+)
 _UNSAFE = re.compile(r'[<>:"|?*\x00-\x1f]')
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.I)
 ZIP_ERRORS = (
@@ -75,6 +79,11 @@ def safe_name(name: str) -> str:
 
 def _is_clutter(parts: Iterable[str]) -> bool:
     return any(map(_CLUTTER.match, parts))
+
+
+def looks_like_code(data: bytes) -> bool:
+    text = decode(data).text
+    return "\0" not in text and len(_CODE.findall(text)) > 1
 
 
 def file_entry(path: Path, parts: tuple[str, ...]) -> Entry:
@@ -128,6 +137,21 @@ def _parts_of(member: zipfile.ZipInfo) -> tuple[str, ...]:
     return tuple(part for part in re.split(r"[/\\]", name) if part.strip("."))
 
 
+def _is_safe_to_read(stream: IO[bytes]) -> bool:
+    """Python's readers for the other methods of compression do not bound what one read expands to."""
+    return getattr(stream, "_compress_type", 0) in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+
+
+def _may_be_a_source(entry: Entry) -> bool:
+    """Whatever its name, as when the extension is lost, or the program is typed into the LMS."""
+    if entry.suffix in (".lst", ".pdf"):
+        return False
+    with suppress(*ZIP_ERRORS), entry.open() as stream:
+        data = stream.read(_MOST_SNIFFED_BYTES) if _is_safe_to_read(stream) else b""
+        return len(data) < _MOST_SNIFFED_BYTES and looks_like_code(data)
+    return False
+
+
 class Unpacker:
     """Reads one submission's files into memory, within the limits."""
 
@@ -144,7 +168,8 @@ class Unpacker:
             raise Refused(f"it has more than {MAX_FILES} files")
         for entry in entries:
             parts = (*prefix, *map(safe_name, entry.parts))[-12:]
-            if entry.suffix in UNOPENED_SUFFIXES or (entry.suffix not in _READ_SUFFIXES and len(entries) > 1):
+            is_read = entry.suffix in _READ_SUFFIXES or len(entries) == 1 or _may_be_a_source(entry)
+            if entry.suffix in UNOPENED_SUFFIXES or not is_read:
                 self.unread.append("/".join(parts))
                 continue
             try:
@@ -171,8 +196,7 @@ class Unpacker:
     def _read(self, entry: Entry) -> bytes:
         limit = MAX_SUBMISSION_BYTES if entry.suffix == ".zip" else MAX_FILE_BYTES
         with entry.open() as stream:
-            if getattr(stream, "_compress_type", 0) not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                # Python's readers for the other methods do not bound what one read expands to.
+            if not _is_safe_to_read(stream):
                 raise Refused(f"{entry.parts[-1]} is compressed in an unusual way; make an ordinary zip")
             data = stream.read(limit + 1)  # a zip's own record of the size may lie
         self._bytes += len(data)

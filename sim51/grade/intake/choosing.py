@@ -19,7 +19,7 @@ from sim51.build.loading import (
     linked_with,
 )
 from sim51.formats.notation import listed
-from sim51.grade.intake.archives import DOCUMENT_SUFFIXES, UNOPENED_SUFFIXES
+from sim51.grade.intake.archives import DOCUMENT_SUFFIXES, UNOPENED_SUFFIXES, looks_like_code
 from sim51.grade.intake.submissions import SOURCE_SUFFIXES, Submission
 
 _INCLUDE = re.compile(r"""^[ \t]*[$#]?[ \t]*include[ \t]*[("<']*([^)">'\n;]+)""", re.I | re.M)
@@ -97,6 +97,9 @@ class Contents:
             for name in self.sources
             if (has_main(texts[name]) if _is_c(name) else name not in self._libraries)
         ]
+        typed = self._ending(*SOURCE_SUFFIXES, *HEADER_SUFFIXES, *HEX_SUFFIXES, ".uvproj")
+        odd = (name for name in self._files if name not in typed and not self.is_accounted_for(name))
+        self.lookalikes = [name for name in odd if looks_like_code(self._files[name])]
         self._projects = {name: self._members(name) for name in self._ending(".uvproj")}
 
     def programs(self, patterns: Sequence[str] = ()) -> list[Candidate]:
@@ -108,6 +111,7 @@ class Contents:
             or hexes
             or [name for name in self._misnamed if _base(name) == _STARTUP]
             or [name for name in files if name.lower().endswith(_SAVED_AS_TEXT)]
+            or self.lookalikes
             or (list(files) if len(files) + len(self._unread) == 1 else [])
         )
         wanted = [name for name in files if any(matches(name, pattern) for pattern in patterns)]
@@ -126,9 +130,11 @@ class Contents:
             *(name for members in joined for name in members),
             *self._libraries,
             *self._misnamed,
+            *self.lookalikes,
             *self._ending(*_RARE_SUFFIXES),
         ]
-        return [Candidate(name, (name,)) for name in dict.fromkeys(names)]
+        found = (Candidate(name, (name,)) for name in dict.fromkeys(names))
+        return [each for each in found if each not in likely]
 
     def named(self, pattern: str) -> Candidate:
         """The teacher's choice, which may be any file."""

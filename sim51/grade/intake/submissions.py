@@ -29,6 +29,7 @@ from sim51.grade.intake.lms import Student
 from sim51.grade.lab import Lab
 
 SOURCE_SUFFIXES = (".asm", ".a51", ".c")
+FEEDBACK_NAME = "feedback.txt"  # in the zip that goes back
 _PROGRAM_SUFFIXES = (*SOURCE_SUFFIXES, *HEX_SUFFIXES)
 _FLAT_CLASS_SIZE = 3  # programs for each question
 _NOBODYS = "nothing shows whose it is"
@@ -96,6 +97,7 @@ class Download:
         self.bundles: list[Bundle] = []
         self.left_out: list[LeftOut] = []
         self._by_student: dict[Student, Bundle] = {}
+        self._downloads: dict[Student, str] = {}  # the one that holds each
         self.remarks: list[str] = []
         self._questions = len(lab.questions)
         own, loose = {path.resolve() for path in (*excluded, *lab.files("solution").values())}, list[Entry]()
@@ -113,10 +115,26 @@ class Download:
                 self._add(Student(name), entries)
             elif (others := self._by_lms(entries, path.name)) is not None:
                 self._leave_out(others, path.name)
+                self._check_download(path, entries)
             else:
                 self._by_layout(name, entries, (path.name,), may_be_class=len(paths) == 1)
         others = self._by_lms(loose)
         self._add_loose(loose if others is None else others)
+
+    def _check_download(self, path: Path, entries: list[Entry]) -> None:
+        """Nothing shows which of two is the later, and their files must not be pooled."""
+        if all(entry.parts[-1] == FEEDBACK_NAME for entry in entries) and path.suffix.lower() == ".zip":
+            raise input_error(
+                "cannot-read", f"{path} holds feedback, not submissions", place=Place(str(path))
+            )
+        is_one_students = any(lms.claims([(path.name,)]))
+        for claim in () if is_one_students else filter(None, lms.claims([each.parts for each in entries])):
+            if (other := self._downloads.setdefault(claim.student, str(path))) != str(path):
+                message = f"{claim.student.name} is in both {other} and {path}"
+                hint = (
+                    "Give only the later one. Or give them in two runs with the same --out, the later last."
+                )
+                raise input_error("ambiguous-student", message, hint)
 
     def _add_loose(self, entries: list[Entry]) -> None:
         sheets = [entry for entry in entries if entry.suffix == ".csv"]

@@ -23,7 +23,7 @@ from sim51.grade.writers.spreadsheet import blank_corrections, marks_csv
 
 def write_all(out: Path, roll: Roll, gradebook: Gradebook | None) -> None:
     """Each file of an earlier run is written again or moved away. Adds to the roll's remarks."""
-    _keep_edits(out, roll)
+    _clear(out, roll)
     stale = [folder.GRADEBOOK, folder.FEEDBACK_ZIP]
     teams_sheet = None
     if gradebook:
@@ -57,30 +57,28 @@ def write_all(out: Path, roll: Roll, gradebook: Gradebook | None) -> None:
         roll.remarks.append(
             f"Moved to {moved}, as out of date: {listed(sorted(path.name for path in moved.iterdir()))}"
         )
-    _write_feedback(out / folder.FEEDBACK, roll)
+    feedback = _write_feedback(out / folder.FEEDBACK, roll)
     write_pieces(out / folder.RESULTS, json_pieces(roll, roll.left_out))
     write_pieces(out / folder.MARKS, marks_csv(roll.lab, roll))
     write_pieces(out / folder.JUNIT, junit_xml(roll.lab.title, roll))
     write_pieces(out / folder.REPORT, class_report(roll))
     _offer_corrections(out / folder.CORRECTIONS, roll)
-    roll.ledger.put("written", _digests(out))
+    typed_in = [out / folder.GRADEBOOK, out / folder.MARKS, out / folder.FEEDBACK_ZIP, *feedback]
+    roll.ledger.put("written", {path.relative_to(out).as_posix(): _digest(path) for path in typed_in})
     roll.ledger.commit()
 
 
-def _digests(out: Path) -> dict[str, str]:
-    """Of the outputs that a teacher may type in."""
-    paths = [
-        out / folder.GRADEBOOK,
-        out / folder.MARKS,
-        out / folder.FEEDBACK_ZIP,
-        *(out / folder.FEEDBACK).glob("*.txt"),
-    ]
-    return {path.relative_to(out).as_posix(): digest([path.read_bytes()]) for path in paths if path.is_file()}
+def _digest(path: Path) -> str | None:
+    return digest([path.read_bytes()]) if path.is_file() else None
 
 
-def _keep_edits(out: Path, roll: Roll) -> None:
-    written = roll.ledger.get("written") or {}
-    edited = [name for name, now in _digests(out).items() if written.get(name, now) != now]
+def _clear(out: Path, roll: Roll) -> None:
+    """Of what the last run wrote, the feedback is removed, and whatever the teacher has typed in is kept."""
+    written = {name: each for name, each in (roll.ledger.get("written") or {}).items() if each}
+    edited = [name for name, then in written.items() if _digest(out / name) not in (then, None)]
+    for path in (out / folder.FEEDBACK).glob("*.txt"):
+        if written.get(f"{folder.FEEDBACK}/{path.name}", "") == _digest(path):
+            path.unlink()
     if moved := folder.set_aside(out, edited):
         roll.remarks.append(
             f"Changed since the last run, so moved to {moved} and written again without your changes:"
@@ -88,15 +86,16 @@ def _keep_edits(out: Path, roll: Roll) -> None:
         )
 
 
-def _write_feedback(feedback: Path, roll: Roll) -> None:
-    taken: set[str] = set()
+def _write_feedback(feedback: Path, roll: Roll) -> list[Path]:
+    paths: dict[str, Path] = {}  # by lower-case name
     for line, result in zip(roll.lines, roll, strict=True):
         name = safe_name(line.student.name + (f"_{result.lms_id}" if result.lms_id else ""))
-        name += f"_{len(taken)}" * (name.lower() in taken)
-        taken.add(name.lower())
-        write_file(feedback / f"{name}.txt", feedback_text(roll.lab.title, result), make_folder=True)
-    if others := sorted(path.name for path in feedback.iterdir() if path.stem.lower() not in taken):
+        name += f"_{len(paths)}" * (name.lower() in paths)
+        path = paths[name.lower()] = feedback / f"{name}.txt"
+        write_file(path, feedback_text(roll.lab.title, result), make_folder=True)
+    if others := sorted(path.name for path in feedback.iterdir() if path.stem.lower() not in paths):
         roll.remarks.append(f"{feedback} also has files that are not from this run: {listed(others)}")
+    return [*paths.values()]
 
 
 def _offer_corrections(path: Path, roll: Roll) -> None:

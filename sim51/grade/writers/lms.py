@@ -16,6 +16,7 @@ from sim51.grade.classes.roll import Roll
 from sim51.grade.classes.sheets import number_in, plain
 from sim51.grade.intake.archives import safe_name
 from sim51.grade.intake.lms import MOODLE
+from sim51.grade.intake.submissions import FEEDBACK_NAME
 from sim51.grade.results import SubmissionResult, feedback_text
 
 _OUR_COMMENT = "Marked by sim51"
@@ -118,7 +119,7 @@ def zip_names(roll: Roll, teams_sheet: Gradebook | None) -> dict[int, str | None
         if lms == MOODLE and not roll[index].needs_attention:
             is_safe = lms_id and (not is_for_teams or (teams_sheet and not teams_sheet.has_id(lms_id)))
             spelt = safe_name(name).replace("_", " ").lstrip("~ ") or "Participant"
-            names[index] = f"{spelt}_{lms_id}_assignsubmission_file_/feedback.txt" if is_safe else None
+            names[index] = f"{spelt}_{lms_id}_assignsubmission_file_/{FEEDBACK_NAME}" if is_safe else None
     return names
 
 

@@ -21,6 +21,7 @@ _FOLDER = Path(__file__).parent
 _MARKS = {"passed": "✓", "failed": "✗", "skipped": "–", "error": "!"}
 _BARS = 10
 _GROUPS_SHOWN = 30
+_OTHER_FILES_SHOWN = 60
 _SOURCE_LINES_SHOWN = 1500
 _LINE_CHARACTERS_SHOWN = 300
 
@@ -221,6 +222,8 @@ def _students(roll: Roll) -> Iterator[str]:
         yield "</div><div>"
         for name, text in roll.sources(index, result.sources).items():
             yield from _source(name, text, result)
+        if others := [name for name in roll.file_names(index) if name not in result.sources]:
+            yield f'<p class="quiet">Also handed in: {_text(", ".join(others[:_OTHER_FILES_SHOWN]))}</p>'
         yield "</div></div></section>"
 
 
