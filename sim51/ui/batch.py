@@ -22,7 +22,7 @@ from sim51.formats.notation import BadValue, format_pins, option
 from sim51.formats.output import refuse_to_overwrite, replacing, write_file
 from sim51.machine import Machine
 from sim51.ui.console import accept_any_character, make_console, say
-from sim51.ui.progress import Progress
+from sim51.ui.progress import Patience, Progress
 from sim51.ui.report import print_report
 from sim51.ui.widgets import DRAWN
 
@@ -82,7 +82,10 @@ class Batch:
                 if is_linked
                 else stack.enter_context(Progress(machine, end, is_shown=not self.trace_lcd)).update
             )
-            run_in_slices(machine, end, [*stops, RETURN_ADDRESS], between, ctrl_c, in_real_time=is_linked)
+            patience = Patience(machine, between, is_endless=self != Batch() or machine.stimuli.is_busy())
+            run_in_slices(
+                machine, end, [*stops, RETURN_ADDRESS], patience.goes_on, ctrl_c, in_real_time=is_linked
+            )
         if machine.pc == RETURN_ADDRESS:
             machine.stop = "returned"
         if self.png:
@@ -94,6 +97,9 @@ class Batch:
         else:
             console.print(end="\n" * (is_linked or self.trace_lcd))
             print_report(console, machine, with_serial=not is_linked)
+            if patience.has_run_out:
+                advice = f"--for {DEFAULT_DURATION} runs it all."
+                say(console, f"The run was cut short, as it is slow and has a warning. {advice}")
             if stops and not machine.has_run(stops[0]) and machine.stop != "until":
                 say(
                     console,

@@ -218,3 +218,15 @@ def test_a_closed_pipe_ends_it_in_silence(arguments):
     with process(*arguments) as child:
         child.stdout.close()
         assert child.stderr.read() == b""
+
+
+@pytest.mark.parametrize(
+    ("divisor", "options", "is_cut"),
+    [(0, [], True), (1, [], False), (0, ["--for", "10s"], False), (0, ["--at", "9s:P3.2=0"], False)],
+)
+def test_a_plain_run_that_is_slow_and_has_a_warning_is_cut_short(divisor, options, is_cut, cli, monkeypatch):
+    monkeypatch.setattr("sim51.ui.progress._PATIENT_WORK", 1)
+    monkeypatch.setattr("sim51.engine.running._SLICE_WORK", 20)
+    Path("a.asm").write_text(f"MOV A,#1\nMOV B,#{divisor}\nDIV AB\nL: CPL P1.4\nSJMP L")
+    out = cli("run", "a.asm", *options).out
+    assert ("cut short" in out, "\n10 s, " in out) == (is_cut, not is_cut)
