@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -92,8 +92,18 @@ class Sources:
         }
 
     def build(self) -> asm.Program:
+        """A lone C file that does not build is tried with the modules beside it."""
+        try:
+            return self._built(self.files)
+        except asm.InputError:
+            is_lone = len(self.files) == 1 and self.files[0].suffix.lower() == ".c"
+            if not is_lone or len(files := with_libraries(self.files[0])) == 1:
+                raise
+        return self._built(files)
+
+    def _built(self, files: Sequence[Path]) -> asm.Program:
         return load_program(
-            self.files,
+            files,
             dialect=self.dialect,
             include_dirs=self.include_dirs,
             defines=self.definitions,
@@ -140,6 +150,10 @@ def has_main(text: str) -> bool:
     return bool(re.search(r"\bmain\s*\(", text))
 
 
+def handler_numbers(text: str) -> set[int]:
+    return set(map(int, re.findall(r"\)\s*_*interrupt\s*\(?(\d\d?)\b", text)))
+
+
 def _needs_a_module(header: str) -> bool:
     functions = re.findall(r"(?m)^\w[\w \t]*[ \t*]+(\w+)\s*\([^;{}]*\)\s*([;{])", header)
     defined = {name for name, end in functions if end == "{"}
@@ -147,7 +161,10 @@ def _needs_a_module(header: str) -> bool:
 
 
 def _with_c_modules(main: Path, read: Callable[[Path], Decoded]) -> list[Path]:
-    """For each included "x.h" that leaves its functions to it, x.c, unless that is included or has a main."""
+    """For each included "x.h" that leaves its functions to it, x.c, unless that is included or has a main.
+
+    And files with interrupt handlers, which nothing names.
+    """
     beside = {path.name.lower(): path for path in sources_in(main.parent, C_SUFFIXES)}
 
     def text(name: str) -> str:
@@ -162,7 +179,23 @@ def _with_c_modules(main: Path, read: Callable[[Path], Decoded]) -> list[Path]:
             module = header.removesuffix(".h") + ".c"
             if module in beside and module not in (*found, *included) and not has_main(text(module)):
                 found.append(module)
+    found += list(_handlers_for(found, [name for name in beside if name not in found], text))
     return [main, *(beside[name] for name in found[1:])]
+
+
+def _handlers_for(found: list[str], others: list[str], text: Callable[[str], str]) -> Iterator[str]:
+    """The files with a handler that the program lacks, if they share a header or a variable with it."""
+    modules = [name for name in others if name.endswith(".c")]
+    used = {each for name in found for each in (name, *included_names(text(name).lower()))}
+    handled = {number for name in used for number in handler_numbers(text(name))}
+    for name in () if any(has_main(text(each)) for each in modules) else modules:
+        own, headers = (
+            handler_numbers(text(name)),
+            used.intersection(others, included_names(text(name).lower())),
+        )
+        if own and own.isdisjoint(handled) and name not in used and (headers or "extern" in text(name)):
+            handled |= own
+            yield name
 
 
 def sources_in(folder: Path, suffixes: Sequence[str] = ASSEMBLY_SUFFIXES) -> list[Path]:

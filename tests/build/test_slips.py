@@ -223,3 +223,46 @@ def test_a_guard_that_is_the_wrong_way_round(tmp_path):
 def test_a_handler_with_the_wrong_number_is_pointed_out(tmp_path):
     text = "void tick(void) interrupt 3 { P1++; }\nvoid main(void) { ET0 = EA = TR0 = 1; while (1); }"
     assert "`interrupt 3` is for timer 1" in warnings(ran(tmp_path, text, "50ms"))[0].hint
+
+
+def test_an_sbit_inside_a_function_is_no_exclusive_or(tmp_path):
+    assert warnings(ran(tmp_path, "void main(void) { sbit LED = P1^4; LED = 0; while (1); }")) == []
+
+
+def test_main_with_a_capital_is_pointed_out(tmp_path):
+    with pytest.raises(InputError, match="Is Main meant to be main"):
+        ran(tmp_path, "void Main(void) { while (1); }")
+
+
+def test_a_lone_file_that_does_not_link_is_built_with_its_modules(tmp_path, cli):
+    main, _ = written(tmp_path, TWO_MODULES)
+    assert "put_text" in cli("asm", main, "--json").json["symbols"]
+
+
+@pytest.mark.parametrize(
+    ("others", "taken"),
+    [
+        ({}, ["isr.c"]),
+        ({"isr.c": "void tick(void) interrupt 1 {}"}, []),
+        ({"old.c": "void main(void) {}"}, []),
+        ({"put.c": "void t(void) interrupt 1 {}"}, []),
+    ],
+)
+def test_a_file_with_a_handler_is_taken_along_if_it_can_only_be_this_programs(others, taken, tmp_path):
+    main, *_ = written(
+        tmp_path, TWO_MODULES | {"isr.c": '#include "put.h"\nvoid tick(void) interrupt 1 {}'} | others
+    )
+    assert [each.name for each in with_libraries(main)] == ["main.c", "put.c", *taken]
+
+
+def test_a_pulse_that_never_ends(tmp_path):
+    text = """void command(char c) { P0_0 = P0_1 = 0; P2 = c; P0_2 = 1; P0_2 = 0; }
+        void show(char c) { P0_0 = 1;
+            P2 = c;
+            P0_2 = 1; }
+        void main(void) { P0_2 = 0; command(0x38); show('a'); show('b'); while (1); }"""
+    machine = Machine(ran(tmp_path, text).program, "pt51")
+    machine.run()
+    assert [(each.code, each.place.text.strip()) for each in warnings(machine)] == [
+        ("lcd-pulse-missing", "P2 = c;")
+    ]

@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from asm import Diagnostic, InputError, Place, Program
-from asm.diagnostics import input_error
+from asm.diagnostics import input_error, nearest
 from asm.source import SourceFile
 from asm.text import read_text
 from sim51.build.keil_c.assembly import Assembly
@@ -116,6 +116,8 @@ class _Build:
     def __init__(self, gathered: Gathered, units: list[Unit]) -> None:
         if not any("main" in unit.defined for unit in units):
             hint, place = "Run the file that has it, or the .uvproj.", Place(next(iter(gathered.texts)))
+            if close := nearest("main", [name for unit in units for name in unit.defined]):
+                hint = f"Is {close} meant to be main, in small letters? {hint}"
             raise input_error("c-error", "there is no main function", hint, place)
         self._used = {token.text for unit in units for token in unit.code if token.is_users}
         is_for_sdcc = gathered.is_for_sdcc or not self._used.isdisjoint(_SDCCS_WORDS)

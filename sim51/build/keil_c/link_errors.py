@@ -27,6 +27,8 @@ def _undefined(gathered: Gathered, name: str) -> Diagnostic:
     hint = "Define it, or give the .c file that does as well."
     if close := nearest(name, unused) or next((each for each in unused if name.startswith(each)), None):
         hint = f"{bodies[close]} defines {close}, which nothing calls. Is one of them misspelt?"
+    elif close := nearest(name, bodies):
+        hint = f"Did you mean {close}? {hint}"
     place = next(iter(gathered.matches(rf"\b({name})\b")), None)
     return Diagnostic("c-error", "error", f"'{name}' is never defined", hint, place)
 

@@ -56,7 +56,7 @@ def _slips_at(unit: Unit, index: int, kinds: Mapping[str, str]) -> Iterator[Slip
         )
     elif word == "^" and any(index in each.body for each in unit.defined.values()):
         pin = re.fullmatch(r"(?!P\d=)[^=]+=P([0-4])\^([0-7]);", "".join(unit.words[index - 3 : index + 3]))
-        yield from [_not_a_pin(pin[1], pin[2])] if pin else ()
+        yield from [_not_a_pin(pin[1], pin[2])] if pin and unit.words[index - 4] != "sbit" else ()
     elif word in ("if", "while", "printf", "sprintf"):
         end = unit.after_brackets(index + 1)
         inside = unit.words[index + 2 : end - 1]

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
 from asm.disassembler import instructions_in
 from asm.isa import BY_MNEMONIC, ERASED, Instruction
 from asm.names import BITS, SFRS, byte_of_bit, hex_literal
+from sim51.build.loading import handler_numbers
 from sim51.checks.check import AT_THE_END, Check, Finding, Hint
 from sim51.checks.devices.waits import endless_wait
 from sim51.checks.effects import STACK_DAMAGE
@@ -77,7 +77,6 @@ CHANGES_REGISTER = Check(
 )
 _SAVED_AS = {"A": "ACC", "C": "PSW", "the register bank": "PSW", "DPTR": "DPL and DPH"}
 _TIMERS = ((TIMER0, "ET0", "TR0"), (TIMER1, "ET1", "TR1"), (TIMER2, "ET2", "TR2"))
-_INTERRUPT_NUMBER = re.compile(r"\)\s*_*interrupt\s*\(?(\d\d?)\b")
 _RETI = BY_MNEMONIC["RETI"][0].opcode
 _JUMPS = ("LJMP", "AJMP", "SJMP", "RETI")
 
@@ -127,13 +126,16 @@ class Handlers(Watcher):
         )
         if program.is_compiled:
             hint = f"Write a function with `interrupt {vector // 8}`, or leave it disabled."
-            hint += self._idle_handlers()
+            hint += (
+                self._idle_handlers()
+                or " If it is in another file, give that too, in an editor by a Run: comment."
+            )
         return NO_HANDLER.at(self._machine.chip.interrupts.enabled_at.get(source.bit), message, hint, time)
 
     def _idle_handlers(self) -> str:
         """In C, one that has another number may be meant for this interrupt."""
         texts = self._machine.program.sources.values()
-        written = {int(number) for text in texts for number in _INTERRUPT_NUMBER.findall(text)}
+        written = {number for text in texts for number in handler_numbers(text)}
         interrupts = self._machine.chip.interrupts
         idle = (each for each in SOURCES if each.vector // 8 in written and not interrupts.enabled & each.bit)
         return "".join(f" The one with `interrupt {each.vector // 8}` is for {each.name}." for each in idle)
