@@ -324,3 +324,32 @@ def test_a_delay_inside_the_pulse_is_said_not_to_count():
 def test_a_fault_in_a_routine_that_was_run_on_into_asks_for_the_missing_end():
     source = "LCALL WORK | NOP | WORK: CPL P1.4 | RET"
     assert run(source).diagnostics()[0].hint.startswith("Is SJMP $ missing after line 2?")
+
+
+@pytest.mark.parametrize(
+    ("changes", "code", "words"),
+    [
+        (("MOV A,LCD_DATA", "MOV LCD_DATA,A"), "lcd-bad-poll", "To read the LCD: MOV A,P2"),
+        (
+            (
+                "MOV LCD_DATA,A\n",
+                "MOV LCD_DATA,A | LCALL WAIT_LCD | CLR RW\n",
+                "WAIT_LCD:  ",
+                "WAIT_LCD: CLR EN |",
+            ),
+            "lcd-pulse-missing",
+            "this wait comes between",
+        ),
+        (("DJNZ R2,PAUSE\n            RET", "DJNZ R2,PAUSE"), "runs-into-data", "calls lack its RET"),
+    ],
+)
+def test_a_slip_in_a_wait_gets_no_second_warning(changes, code, words):
+    [warning] = [
+        each for each in slipped(*changes, duration="200ms").diagnostics() if each.severity != "note"
+    ]
+    assert (warning.code, words in str(warning.to_json())) == (code, True)
+
+
+def test_the_last_byte_before_the_program_parks_needs_its_pulse_too():
+    last = "DONE: CLR RW | SETB RS | MOV P2,#'!' | SETB EN | SJMP $"
+    assert codes(slipped("DONE:       SJMP DONE", last)) == ["lcd-pulse-missing"]

@@ -10,11 +10,12 @@ from asm.names import SFRS, byte_of_bit
 from lcd_periph import Transfer
 from sim51.checks.check import AT_THE_END, Check, Finding, Hint, in_c
 from sim51.checks.effects import SCRAMBLED
-from sim51.checks.lcd.traffic import LcdWatcher
+from sim51.checks.lcd.traffic import LcdWatcher, just_before
 from sim51.checks.watcher import Run
 from sim51.cpu.cells import ACC, PORTS
 from sim51.cpu.facts import Fact
 from sim51.engine import flow
+from sim51.engine.paths import Paths
 from sim51.formats.notation import format_pins
 
 E_LOW = Check(
@@ -86,7 +87,7 @@ BAD_POLL = Check(
     +         JC POLL
               RET
     """,
-    leads_to=SCRAMBLED | {"lcd-write-while-busy", "lcd-rs-swapped"},
+    leads_to=SCRAMBLED | {"lcd-write-while-busy", "lcd-rs-swapped", "lcd-bus-contention"},
 )
 _POLLS_TOO_MANY = 500
 _TEST_WITHIN = 3  # instructions
@@ -128,6 +129,11 @@ class Polls(LcdWatcher):
             if len(ways) == 1 and ACC in touched.writes and not flow.uses_a_device(each):
                 change = each
             elif len(ways) != 1:
+                if write := self._reversed_read(finding.address or 0):
+                    hint = (
+                        f"MOV copies from right to left. To read the LCD: MOV A,P{self._wiring.data[0] // 8}."
+                    )
+                    return replace(finding, hint=hint).blaming(write.address, "the LCD answers in this pulse")
                 if change and ACC in touched.reads and ACC not in flow.touches(change).reads:
                     hint = "This replaces the flag in A before it is tested. Move it to after the loop."
                     return replace(finding, hint=hint).blaming(
@@ -136,6 +142,21 @@ class Polls(LcdWatcher):
                 finding = replace(finding, hint=(not change and self._why_not(each)) or finding.hint)
                 return finding.blaming(each.address if ways else None, "the LCD answers in this pulse")
         return finding
+
+    def _reversed_read(self, fall: int) -> Instruction | None:
+        """A write of A to the data port inside the pulse of a poll, in a program that never reads it."""
+        machine, data = self._machine, self._wiring.data
+        if not data or any(flow.reads_pin(each, data[-1]) for each in flow.instructions_of(machine.program)):
+            return None
+        writes = (each for each in just_before(machine, fall) if str(each.form) == "MOV direct,A")
+        return next(
+            (
+                each
+                for each in writes
+                if each.values[0] == PORTS[data[0] // 8] and Paths(machine).is_in_loop(each)
+            ),
+            None,
+        )
 
     def _why_not(self, test: Instruction) -> str:
         """For a test that cannot see the flag, whichever way it jumps."""
@@ -182,7 +203,8 @@ class Polls(LcdWatcher):
         yield from (each for each in self.found.values() if is_meant or each.code == BAD_POLL.code)
         if run.is_over and traffic.last_read and self._display.ready_polls > _POLLS_TOO_MANY:
             message = "the LCD has long been answering that it is ready, but the program keeps polling"
-            yield self._at_its_test(BAD_POLL.at(traffic.last_read[2], message, self._hint, AT_THE_END))
+            stuck = self._at_its_test(BAD_POLL.at(traffic.last_read[2], message, self._hint, AT_THE_END))
+            yield from () if (stuck.code, stuck.address) in self.found else [stuck]
         if self.wrote_ones_at is not None and traffic.has_real_byte and not traffic.has_read:
             yield from self._rw_left_low()
         elif run.has_timed_out and (read := traffic.poll_with_rw_low()):

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 from asm.isa import Instruction
 from sim51.board.wiring import Wiring
-from sim51.checks.check import Check, Finding
+from sim51.checks.check import Check, Finding, Hint, in_c
 from sim51.checks.effects import SCRAMBLED
 from sim51.checks.lcd.traffic import Traffic
 from sim51.checks.watcher import Run, finder, remembered
 from sim51.cpu.cells import PORTS
 from sim51.engine import flow
 from sim51.engine.paths import Paths, Unknown
-from sim51.formats.notation import mask_of, pin_of_bit
+from sim51.formats.notation import format_pins, mask_of, pin_of_bit
 
 NO_PULSE = Check(
     "lcd-pulse-missing",
@@ -42,7 +42,7 @@ NO_PULSE = Check(
 )
 _LEVELS = {"SETB": 1, "CLR": 0}
 _MAX_STATES = 20_000
-_HINT = "After each byte, or each nibble on four wires, SETB E and then CLR E."
+_AFTER_EACH = "After each byte, or each nibble on four wires"
 
 
 class _Bus(NamedTuple):
@@ -65,12 +65,19 @@ class _Pulses:
     def __init__(self, paths: Paths, wiring: Wiring) -> None:
         self.paths, self.e, self.data = paths, 1 << (wiring.e or 0), mask_of(wiring.data)
         self.rw = -1 if wiring.rw is None else 1 << wiring.rw
+        e = format_pins([wiring.e or 0])
+        self.hint = Hint(
+            f"{_AFTER_EACH}, SETB E and then CLR E. E is {e}.",
+            f"{_AFTER_EACH}, E = 1 and then E = 0. E is {in_c(e)}.",
+        )
         self.losses: dict[int, tuple[_Bus, Instruction]] = {}
         self.levels_at: dict[int, set[int | None]] = {}  # of E, as each write to it is reached
 
     def advance(self, instruction: Instruction, bus: _Bus) -> _Bus | None:
         machine, mnemonic = self.paths.machine, instruction.form.mnemonic
-        if not machine.has_run(instruction.address):
+        if not (
+            machine.has_run(instruction.address) or (machine.is_parked and instruction.address == machine.pc)
+        ):
             return None
         pins, here = _pins_written(instruction), instruction.address
         if pins & self.e:
@@ -121,6 +128,21 @@ class _Pulses:
         following = map(machine.instruction, flow.reachable(machine.cpu.code, address))
         return any(_pins_written(each) == self.e for each in following)
 
+    def call_before_pulse(self, address: int, loss: Instruction) -> Instruction | None:
+        """The call that leads to the loss, if it comes between a write and its own routine's pulse."""
+        machine = self.paths.machine
+        ahead = flow.reachable(machine.cpu.code, address, lambda each: _pins_written(each) != self.e)
+        calls = (each for each in map(machine.instruction, sorted(ahead)) if flow.is_call(each))
+        return next(
+            (
+                each
+                for each in calls
+                if loss in flow.reachable_with_calls(machine, each.target or 0)
+                and self.is_before_a_pulse(each.address)
+            ),
+            None,
+        )
+
     def is_beside_a_pulse(self, address: int) -> bool:
         """Or else it may be meant for something that shares the port."""
         near = (each for each in self.paths.ran if abs(each.address - address) <= 24)
@@ -131,12 +153,13 @@ class _Pulses:
 def _missing_pulses(run: Run) -> Iterator[Finding]:
     machine = run.machine
     wiring = machine.display.wiring if machine.display else Wiring()
-    if not wiring.data or machine.program.is_compiled or not run.watcher(Traffic).names_pin(wiring.e):
+    is_hex = machine.program.is_compiled and not machine.program.is_c
+    if not wiring.data or is_hex or not run.watcher(Traffic).names_pin(wiring.e):
         return
     if run.has("lcd-e-never-pulsed", "lcd-other-wiring", "lcd-wrong-port", "lcd-pin-misnamed"):
         return
     has_lost_phase = run.has("lcd-nibble-phase")
-    key = wiring, has_lost_phase
+    key = wiring, has_lost_phase, machine.is_parked
     yield from remembered(machine, key, lambda: _findings(_Pulses(Paths(machine), wiring), has_lost_phase))
 
 
@@ -145,23 +168,23 @@ def _findings(pulses: _Pulses, has_lost_phase: bool) -> Iterator[Finding]:
     with suppress(Unknown):
         pulses.paths.walk(0, _Bus(1), pulses.advance, _MAX_STATES)
     for address, (bus, loss) in pulses.losses.items():
-        if (
-            pulses.is_beside_a_pulse(address)
-            and flow.operands(loss, "#data") == [0xFF]
-            and not (bus.idle_e_write or bus.e)
-            and pulses.is_before_a_pulse(address)
-        ):
+        if not pulses.is_beside_a_pulse(address):
+            continue
+        call = pulses.call_before_pulse(address, loss)
+        is_in_line = not (bus.idle_e_write or bus.e) and pulses.is_before_a_pulse(address)
+        if flow.operands(loss, "#data") == [0xFF] and (call or is_in_line):
             message = "this byte is replaced by FFh before E falls, so the LCD never gets it"
-            hint = "Wait for the LCD first. Then put the byte out, and SETB E and CLR E."
+            hint = "Wait for the LCD first. Then put the byte out, and pulse E."
             finding = NO_PULSE.at(address, message, hint, machine.cpu.visited[address])
+            finding = finding.noting("this wait comes between the byte and its pulse", call and call.address)
             yield finding.noting("replaced here", loss.address)
-        elif pulses.is_beside_a_pulse(address):
+        else:
             reason = "E stays high" if bus.e else "E stays low"
             message = f"this is put on the data pins, but {reason}, so the LCD does not take it"
-            finding = NO_PULSE.at(address, message, _HINT, machine.cpu.visited[address])
+            finding = NO_PULSE.at(address, message, pulses.hint, machine.cpu.visited[address])
             finding = finding.noting(f"E is already {'high' if bus.e else 'low'} here", bus.idle_e_write)
             yield finding.noting("replaced here", None if machine.cpu.is_park(loss.address) else loss.address)
     if has_lost_phase and not pulses.losses:
         for address, level in pulses.half_pulses():
             message = f"E is already {'high' if level else 'low'} here, so a pulse is missing"
-            yield NO_PULSE.at(address, message, _HINT, machine.cpu.visited[address])
+            yield NO_PULSE.at(address, message, pulses.hint, machine.cpu.visited[address])

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 
 from lcd_periph import Transfer
-from sim51.checks.check import Check, Hint, in_c
+from sim51.checks.check import Check, Finding, Hint, in_c
 from sim51.checks.effects import SCRAMBLED
 from sim51.checks.lcd.traffic import LcdWatcher
 from sim51.checks.watcher import Run
@@ -45,6 +46,7 @@ CONTENTION = Check(
     """,
     has_one_cause=True,
 )
+_POLL_BYTES = 16
 
 
 class Reads(LcdWatcher):
@@ -88,6 +90,17 @@ class Reads(LcdWatcher):
                     "Write {} to the data port before raising E with RW high, or clear RW.", 0xFF
                 ),
             )
+
+    def _findings(self, run: Run) -> Iterable[Finding]:
+        """In a pulse that a test follows, RW is meant to be high."""
+        return (
+            each for each in self.found.values() if each.code != RW_HIGH.code or not self._is_a_poll(each)
+        )
+
+    def _is_a_poll(self, finding: Finding) -> bool:
+        test = self._machine.instruction(self._machine.instruction(finding.address or 0).next_address)
+        goes_back = test.target is not None and 0 < (finding.address or 0) - test.target < _POLL_BYTES
+        return goes_back and test.form.mnemonic in ("JB", "JC") and self._is_never_read
 
     @cached_property
     def _is_never_read(self) -> bool:

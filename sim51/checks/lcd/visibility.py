@@ -99,7 +99,7 @@ HIDDEN = Check(
 )
 _MAX_QUOTED = 16
 _RUNAWAY_CHARACTERS = 48
-_RUNAWAY = "The text never seems to end. Does it end with a 0?"
+_RUNAWAY = "The text never seems to end. Does it end with a 0, not in quotes?"
 _RUNAWAY_HINT = Hint(f"{_RUNAWAY} Does the loop have CLR A and INC DPTR?", _RUNAWAY)
 
 

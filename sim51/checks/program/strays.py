@@ -22,7 +22,7 @@ from sim51.cpu.cells import (
     NOTHING,
 )
 from sim51.cpu.facts import Fact
-from sim51.engine import Engine, flow
+from sim51.engine import NEVER, Engine, flow
 from sim51.engine.locations import where
 
 INTO_DATA = Check(
@@ -164,7 +164,9 @@ def _how_to_end(machine: Engine, address: int, ran: list[Instruction]) -> str:
     """A routine that strays lacks its RET, and the main program its loop."""
     code, visited = machine.cpu.code, machine.cpu.visited
     for call in (each for each in reversed(ran) if flow.is_call(each)):
-        has_returned = call.next_address in visited and call.next_address != call.target
+        has_returned = (
+            visited.get(call.next_address, NEVER) <= visited[address] and call.next_address != call.target
+        )
         if not has_returned and (address == call.target or address in flow.reachable(code, call.target or 0)):
             return (
                 f"Does the routine that {where(machine.program, call.address, address)} calls lack its RET?"

@@ -58,7 +58,7 @@ UNENDED = Check(
     + FIRST:  DB "Good",0
       SECOND: DB "Morning",0
     """,
-    leads_to={"lcd-text-hidden"},
+    leads_to={"lcd-text-hidden", "lcd-raw-number", "lcd-command-as-text"},
     shows_late=True,
 )
 MISSED = Check(
