@@ -150,7 +150,9 @@ class Commands:
     def _print(self, text: str) -> str:
         if names_c_variables(text, self.machine):
             return f"{text} = {self._scope().values.text(self._scope().evaluate(text))}"
-        place = self.machine.read(text[1:]) if text.upper() in ("@R0", "@R1") else text
+        place = (
+            self.machine.read(text[1:]) if text.upper() in ("@R0", "@R1") else self.machine.unlabelled(text)
+        )
         try:
             location = locate(place, self.machine.program)
         except UnknownName:
@@ -163,7 +165,7 @@ class Commands:
     def _who(self, text: str) -> Movement:
         if names_c_variables(text, self.machine):
             return self._writers.in_memory(text, location_of(self._scope().evaluate(text)))
-        return self._writers.finding(text)
+        return self._writers.finding(self.machine.unlabelled(text))
 
     def _input(self, text: str) -> str:
         target, _, value = text.partition("=")

@@ -15,8 +15,8 @@ from sim51.engine import PORTS, VECTORS, flow
 from sim51.engine.c_expressions import KEYWORDS
 from sim51.engine.c_scopes import UNAVAILABLE
 from sim51.engine.c_values import placed
-from sim51.engine.locations import Location, UnknownName, locate
-from sim51.formats.notation import BadValue, format_pins, parse_number
+from sim51.engine.locations import Location, locate
+from sim51.formats.notation import BadValue, parse_number
 from sim51.machine import Machine
 
 _COMPARISONS = {
@@ -188,12 +188,8 @@ def parse_watchpoint(text: str, machine: Machine) -> Watchpoint:
         return _lcd_watchpoint(text, machine)
     if names_c_variables(text, machine) and not _offsets_an_array(f"{text} =", machine):
         return _c_watchpoint(text, machine)
-    try:
-        location = locate(text, machine.program)
-    except UnknownName:
-        if text.strip().upper() not in machine.pins_by_label():
-            raise
-        return parse_watchpoint(format_pins(machine.pins_named(text)), machine)
+    text = machine.unlabelled(text)
+    location = locate(text, machine.program)
 
     def read() -> str:
         return str(machine.read(location)) if location.limit == 1 else f"{machine.read(location):02X}h"

@@ -13,7 +13,7 @@ from asm import Program
 from asm.diagnostics import did_you_mean, with_hint
 from asm.disassembler import instructions_in
 from asm.isa import Instruction
-from asm.names import SFRS
+from asm.names import BITS, SFRS
 from lcd_periph import TIMINGS, Timing
 from sim51.board.backpack import BackpackDisplay
 from sim51.board.description import Board
@@ -313,6 +313,12 @@ class Engine(Memory):
     def pins_by_label(self) -> dict[str, int]:
         """In upper case."""
         return {label.upper(): pin for part in self.parts[::-1] for pin, label in part.labels().items()}
+
+    def unlabelled(self, name: str) -> str:
+        """P1.4 for LED1, unless the program or the chip has something of that name."""
+        key, labels = name.strip().upper(), self.pins_by_label()
+        is_taken = key in self.program.symbols or key in SFRS or key in BITS
+        return format_pins([labels[key]]) if key in labels and not is_taken else name
 
     def pins_named(self, text: str) -> tuple[int, ...]:
         """As `parse_pins`, or by the label that a part gives one, such as LED1."""

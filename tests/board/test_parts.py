@@ -92,6 +92,7 @@ def test_a_wrong_input_says_what_was_expected(target, value, words):
     [
         ([{"kind": "metre", "name": "M"}], "Did you mean meter"),
         ([{"kind": "meter", "name": "M", "text": ""}], "a meter with no 'share'"),
+        ([{"kind": "text", "name": "M", "text": 5}], "text is no string"),
         ({"kind": "text", "name": "M", "text": ""}, "a list of dicts"),
     ],
 )

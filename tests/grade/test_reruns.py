@@ -135,13 +135,10 @@ def test_those_who_handed_in_nothing_are_named(regrade):
 
 def test_fresh_and_another_lab_move_the_old_marks_aside(regrade, cli):
     assert "earlier" in regrade("late", "--fresh").err
-    assert (list(marks()), list(marks("out/earlier/1")), Path("out/gradebook.csv").exists()) == (
-        ["S 3"],
-        ["S 1", "S 2"],
-        False,
-    )
+    assert (list(marks()), list(marks("out/earlier/1"))) == (["S 3"], ["S 1", "S 2"])
     assert "another lab's" in cli("grade", LAB, "class", "--out", "out").err
     assert (list(marks()), list(marks("out/earlier/2"))) == (["S 1", "S 2"], ["S 3"])
+    assert not Path("out/gradebook.csv").exists()
 
 
 def test_the_output_is_not_taken_for_a_student(cli):

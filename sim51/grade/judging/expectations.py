@@ -152,7 +152,7 @@ def _holds(wanted: Any, actual: Any) -> bool:
     with suppress(BadValue):
         if isinstance(wanted, str) and type(actual) is int:
             return parse_number(wanted) == actual
-    return bool(actual == wanted)
+    return bool(wanted == (list(actual) if isinstance(actual, tuple) else actual))
 
 
 def _memory(machine: Machine, name: str, wanted: Any) -> str:
