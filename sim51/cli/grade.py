@@ -16,6 +16,7 @@ from sim51.cli.options import PATH, option, switch
 @option(
     "--out-of", "POINTS", "The sheet's maximum, if it has none.", type=click.FloatRange(0, 1e6, min_open=True)
 )
+@switch("--add", "Add these files to a student's earlier ones, in place of those of the same name.")
 @option("--drop", "NAME", "Take this submission out of the class.", multiple=True)
 @switch("--fresh", "Start without the submissions already in --out.")
 @switch("--one-each", "Take each folder or zip as one student's.")

@@ -48,6 +48,7 @@ def grade_class(
     column: str | None,
     out_of: float | None,
     *,
+    add: bool,
     drop: Sequence[str],
     fresh: bool,
     one_each: bool,
@@ -69,7 +70,7 @@ def grade_class(
     with closing(Roll(lab, out, is_fresh=fresh)) as roll:
         try:
             book = _gradebook(roll, gradebook, column, out_of)
-            roll.take_in(paths, book, one_each=one_each, dropped=drop)
+            roll.take_in(paths, book, one_each=one_each, adds=add, dropped=drop)
             roll.read_corrections()
             is_complete = _mark(errors, roll)
             if book and not gradebook:

@@ -59,11 +59,11 @@ def test_every_file_is_one_students_or_is_named_as_left_out(layout, students, fi
         download = Download([Path(folder, "c.zip")], stack, ANY_LAB)
         held = [
             [each.open().read().decode() for each in entries if not each.why_unread]
-            for _, entries in download.bundles
+            for _, entries, _ in download.bundles
         ]
     left_out = [each.file.removeprefix("c.zip/") for each in download.left_out]
     empty = [
-        f"{student.name}/" for (student, _), texts in zip(download.bundles, held, strict=True) if not texts
+        f"{student.name}/" for (student, *_), texts in zip(download.bundles, held, strict=True) if not texts
     ]
     assert sorted([*left_out, *empty, *(name for texts in held for name in texts)]) == sorted(
         [*owners, *strays]

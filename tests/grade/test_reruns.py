@@ -93,7 +93,7 @@ def test_an_include_file_alone_gets_no_firm_mark(regrade):
 def test_a_resubmission_with_fewer_files_says_which_are_gone(regrade):
     lay_out({"one/S 2/q1.asm": GOOD, "one/S 2/q2.inc": "", "two/S 2/q1.asm": GOOD})
     regrade("one/S 2")
-    assert "S 2 (now without q2.inc)" in regrade("two/S 2").err
+    assert "now without q2.inc" in regrade("two/S 2").err
 
 
 def test_a_correction_that_is_older_than_the_files_is_recalled_until_it_changes(regrade):
@@ -401,3 +401,27 @@ def test_the_report_names_the_files_that_it_does_not_show(regrade):
     lay_out({"late/S 3_3_assignsubmission_file_/my notes.docx": "PK"})
     regrade("late")
     assert "Also handed in: my notes.docx" in Path("out/report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("paths", [["mail/S 2", "mail/S 3"], ["mail"]])
+def test_resubmissions_that_are_given_together_outlast_a_later_download(paths, regrade):
+    lay_out({"mail/S 2/a.asm": GOOD, "mail/S 3/a.asm": GOOD})
+    assert "S 2 (the tests gave 0 before)" in regrade(*paths).err
+    lay_out(moodle({"S 4_4": GOOD}), Path("class"))
+    assert "Later files stay in place of those just given, from: S 2" in regrade("class").err
+    assert marks()["S 2"] == "4"
+
+
+@pytest.mark.parametrize("name", ["S 2", "S 3"])
+def test_a_folder_with_a_students_name_is_theirs_whatever_it_holds(name, regrade):
+    lay_out({f"{name}/lab4/a.asm": GOOD})
+    regrade(name)
+    assert marks() == {"S 1": "4", "S 2": "0", name: "4"}
+
+
+def test_a_missing_include_can_be_added(regrade):
+    lay_out(moodle({"late/S 3_3": "$INCLUDE (add.inc)"}) | {"S 3/add.inc": GOOD})
+    regrade("late")
+    assert marks()["S 3"] == ""
+    regrade("S 3", "--add")
+    assert marks()["S 3"] == "4"

@@ -39,10 +39,10 @@ def with_namesakes_joined(ledger: Ledger, bundles: list[Bundle], book: Gradebook
     }
     claims = Counter((in_book.get(each.student) or each.student).lms_id for each in bundles)
     for bundle in bundles:
-        name = bundle.student.name
+        name, is_by_hand = bundle.student.name, not bundle.student.lms
         alike = [each for each in lines if each.student.name.casefold() == name.casefold()]
         is_only = new[name.casefold()] == len(alike) == 1
-        if bundle.student.lms:
+        if not is_by_hand:
             if is_only and not (alike[0].student.lms or alike[0].student.lms_id):
                 ledger.rename(alike[0].number, bundle.student)
         elif named := _by_name_and_id(name, lines, book):
@@ -60,7 +60,15 @@ def with_namesakes_joined(ledger: Ledger, bundles: list[Bundle], book: Gradebook
                 ledger.rename(alike[0].number, participant)
             if not (holder and alike):
                 bundle = bundle._replace(student=holder.student if holder else participant)
-        yield bundle
+        yield bundle._replace(is_downloaded=False) if is_by_hand and bundle.student.lms else bundle
+
+
+def is_a_student(name: str, lines: list[Line], book: Gradebook | None) -> bool:
+    """Of the LMS. Another of the class may be a download that was once taken for a student."""
+    known = (each.student.name.casefold() for each in lines if each.student.lms_id)
+    return name.casefold() in known or bool(
+        (book and book.ids_named(name)) or _by_name_and_id(name, lines, book)
+    )
 
 
 def _by_name_and_id(text: str, lines: list[Line], book: Gradebook | None) -> Student | None:

@@ -8,45 +8,48 @@ from pathlib import PurePosixPath
 from sim51.formats.notation import listed
 from sim51.grade.classes.corrections import Correction
 from sim51.grade.classes.ledger import Ledger, Line, digest, digest_of
-from sim51.grade.intake.submissions import Bundle, Submission
+from sim51.grade.intake.submissions import SOURCE_SUFFIXES, Bundle, Submission
 from sim51.grade.lab import Lab
 
 
 class Resubmissions:
-    def __init__(self, ledger: Ledger, bundles: Sequence[Bundle]) -> None:
+    def __init__(self, ledger: Ledger, bundles: Sequence[Bundle], *, adds: bool) -> None:
         self._ledger, self._lines = ledger, {line.number: line for line in ledger.lines()}
-        self._renewed: dict[int, str] = {}  # by number, with what they now lack
+        self._renewed: dict[int, str] = {}  # by number, with what has changed for them
         self._outdated: list[int] = []
-        self._is_download = len(bundles) > 1
+        self._adds = adds
         self._downloaded: dict[str, str] = ledger.get("downloaded") or {}  # by number, the latest digest
-        earlier = ledger.get("downloads") or []
-        whole = digest(piece for each in bundles for piece in (each.student, digest_of(each.read())))
-        self._is_old = self._is_download and whole in earlier
-        self.numbers = [self._add(each.read()) for each in bundles]
+        earlier, download = ledger.get("downloads") or [], [each for each in bundles if each.is_downloaded]
+        whole = digest(piece for each in download for piece in (each.student, digest_of(each.read())))
+        self._is_old = whole in earlier
+        self.numbers = [self._add(each.read(), each.is_downloaded and len(download) > 1) for each in bundles]
         ledger.put("downloads", list(dict.fromkeys([*earlier, whole])))
         ledger.put("downloaded", self._downloaded)
 
-    def _add(self, submission: Submission) -> int:
+    def _add(self, submission: Submission, is_downloaded: bool) -> int:
         """A download that is old, or has nothing new of theirs, does not undo a student's later files."""
         number, files = self._ledger.number_of(submission.student), digest_of(submission)
-        earlier = self._lines[number].files_digest if number in self._lines else None
-        is_known = self._is_old or (self._is_download and self._downloaded.get(str(number)) == files)
-        if earlier and earlier != files and is_known:
-            self._outdated.append(number)
-            return number
-        if earlier and earlier != files:
-            self._renewed[number] = self._lacking(number, submission)
-        if self._is_download:
+        line = self._lines.get(number)
+        if line and line.files_digest not in (None, files):
+            if is_downloaded and (self._is_old or self._downloaded.get(str(number)) == files):
+                self._outdated.append(number)
+                return number
+            if self._adds:
+                submission = _joined(self._ledger.submission(line), submission)
+            self._renewed[number] = self._changes(line, submission)
+        if is_downloaded:
             self._downloaded[str(number)] = files
         self._ledger.store(number, submission)
         return number
 
-    def _lacking(self, number: int, submission: Submission) -> str:
+    def _changes(self, line: Line, submission: Submission) -> str:
         """Someone who hands in one question again may think that the others stay."""
-        old = [PurePosixPath(name).name for name, _ in self._ledger.files(number)]
-        new = {PurePosixPath(name).name for name in submission.files}
-        gone = [name for name in old if name not in new]
-        return f" (now without {listed(gone)})" * bool(gone)
+        new = set(map(_base, submission.files))
+        gone = [_base(name) for name, _ in self._ledger.files(line.number) if _base(name) not in new]
+        result = self._ledger.result(line.number) if line.basis else None
+        changes = [f"the tests gave {result.score:g} before"] if result and not result.needs_attention else []
+        changes += [f"now without {listed(gone)}, which --add would have kept"] * bool(gone)
+        return f" ({'; '.join(changes)})" * bool(changes)
 
     def remarks(self, names: Mapping[int, str]) -> Iterator[str]:
         if renewed := ", ".join(names[number] + lack for number, lack in self._renewed.items()):
@@ -56,6 +59,20 @@ class Resubmissions:
                 f"Later files stay in place of those just given, from: {outdated}."
                 " To go back to a student's old files, give them alone."
             )
+
+
+def _base(name: str) -> str:
+    return PurePosixPath(name).name
+
+
+def _joined(old: Submission, new: Submission) -> Submission:
+    """A new file takes the place of the one old file of its name, or else goes beside the sources."""
+    sources = (PurePosixPath(name).parent for name in old.files if name.lower().endswith(SOURCE_SUFFIXES))
+    files, folder = dict(old.files), next(sources, PurePosixPath())
+    for name, data in new.files.items():
+        alike = [each for each in old.files if _base(each).lower() == _base(name).lower()]
+        files[alike[0] if len(alike) == 1 else name if "/" in name else str(folder / name)] = data
+    return new._replace(files=files, paths={}, unread=[*dict.fromkeys([*old.unread, *new.unread])])
 
 
 def outdated_corrections(

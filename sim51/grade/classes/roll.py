@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from sim51.formats.notation import BadValue, listed
 from sim51.grade.classes import folder
 from sim51.grade.classes.corrections import Correction, read_corrections
 from sim51.grade.classes.gradebook import Gradebook
-from sim51.grade.classes.identities import follow_changed_names, with_namesakes_joined
+from sim51.grade.classes.identities import follow_changed_names, is_a_student, with_namesakes_joined
 from sim51.grade.classes.ledger import Ledger, Line, digest
 from sim51.grade.classes.resubmissions import Resubmissions, outdated_corrections
 from sim51.grade.classes.sheets import Sheet, plain, read_sheet
@@ -79,16 +79,23 @@ class Roll:
         return ledger
 
     def take_in(
-        self, paths: Sequence[Path], book: Gradebook | None, *, one_each: bool, dropped: Sequence[str] = ()
+        self,
+        paths: Sequence[Path],
+        book: Gradebook | None,
+        *,
+        one_each: bool,
+        adds: bool,
+        dropped: Sequence[str] = (),
     ) -> None:
         """The files are kept even if the corrections cannot be read, so that a later run marks them."""
         own = [self.out, *(self.out / name for name in folder.EVERYTHING)] if self.out else []
+        knows = partial(is_a_student, lines=self.ledger.lines(), book=book)
         with ExitStack() as open_zips:
-            download = Download(paths, open_zips, self.lab, own, is_one=one_each)
+            download = Download(paths, open_zips, self.lab, own, is_one=one_each, is_a_student=knows)
             self.remarks += follow_changed_names(self.ledger, [each.student for each in download.bundles])
             self.remarks += download.remarks
             bundles = list(with_namesakes_joined(self.ledger, download.bundles, book))
-            history = Resubmissions(self.ledger, bundles)
+            history = Resubmissions(self.ledger, bundles, adds=adds)
         self._keep_left_out(download.left_out, paths)
         everyone = self.ledger.lines()
         names = distinct_names([line.student for line in everyone])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import zipfile
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
@@ -49,6 +49,7 @@ class Bundle(NamedTuple):
 
     student: Student
     entries: list[Entry]
+    is_downloaded: bool = False  # with the rest of a class, and not given by hand
 
     def read(self) -> Submission:
         unpacker = Unpacker()
@@ -93,13 +94,14 @@ class Download:
         excluded: Collection[Path] = (),
         *,
         is_one: bool = False,
+        is_a_student: Callable[[str], bool] = lambda name: False,
     ) -> None:
         self.bundles: list[Bundle] = []
         self.left_out: list[LeftOut] = []
         self._by_student: dict[Student, Bundle] = {}
         self._downloads: dict[Student, str] = {}  # the one that holds each
         self.remarks: list[str] = []
-        self._questions = len(lab.questions)
+        self._questions, self._is_a_student = {each.casefold() for each in lab.questions}, is_a_student
         own, loose = {path.resolve() for path in (*excluded, *lab.files("solution").values())}, list[Entry]()
         for path in paths:
             if not path.exists():
@@ -142,12 +144,12 @@ class Download:
         files = [entry for entry in entries if entry not in sheets]
         for entry in files:
             self._add(Student(Path(entry.parts[0]).stem), [entry])
-        if 1 < len(files) <= self._questions:
+        if 1 < len(files) <= len(self._questions):
             self.remarks.append(
                 "Each file is taken as a student. If they are one student's, give a folder that holds them."
             )
 
-    def _add(self, student: Student, entries: list[Entry]) -> None:
+    def _add(self, student: Student, entries: list[Entry], *, is_downloaded: bool = False) -> None:
         """What an LMS names alike is one submission. Other namesakes are numbered."""
         name = student.name.encode(errors="replace").decode()
         student, number = student._replace(name=name), 1
@@ -155,7 +157,9 @@ class Download:
             number += 1
             student = student._replace(name=f"{name} ({number})")
         if _folded(student) not in self._by_student:
-            self.bundles.append(self._by_student.setdefault(_folded(student), Bundle(student, [])))
+            self.bundles.append(
+                self._by_student.setdefault(_folded(student), Bundle(student, [], is_downloaded))
+            )
         self._by_student[_folded(student)].entries.extend(entries)
         self._leave_out((each for each in entries if each.why_unread not in ("", CLUTTER, EMPTY)), name)
 
@@ -173,7 +177,8 @@ class Download:
             return None
         for entry, claim in zip(entries, claims, strict=True):
             if claim:
-                self._add(claim.student, [entry._replace(parts=claim.parts or entry.parts[-1:])])
+                own = entry._replace(parts=claim.parts or entry.parts[-1:])
+                self._add(claim.student, [own], is_downloaded=True)
         return [*(entry for entry, claim in zip(entries, claims, strict=True) if not claim), *clutter]
 
     def _by_layout(
@@ -189,8 +194,15 @@ class Download:
                 groups.setdefault(entry.parts[0], []).append(entry._replace(parts=entry.parts[1:]))
         suffixes = (*_PROGRAM_SUFFIXES, ".zip", *UNOPENED_SUFFIXES)
         singles = [entry for entry in top if entry.suffix in suffixes and not entry.why_unread]
-        if not may_be_class or not (groups or singles) or _is_one_students(top, self._questions):
-            if not (may_be_class or singles) and len(groups) > self._questions > 1:
+        is_one = self._is_a_student(name) or (
+            groups and {each.casefold() for each in groups} <= self._questions
+        )
+        if (
+            is_one
+            or not (may_be_class and (groups or singles))
+            or _is_one_students(top, len(self._questions))
+        ):
+            if not (is_one or may_be_class or singles) and len(groups) > len(self._questions) > 1:
                 self.remarks.append(f"{name} is taken as one student's. If it is a class, give it alone.")
             self._add(Student(name), entries)
             return
@@ -200,9 +212,9 @@ class Download:
             self._by_layout(name, entries, (*above, name), may_be_class=True)
             return
         for name, entries in groups.items():
-            self._add(Student(name), entries)
+            self._add(Student(name), entries, is_downloaded=True)
         for entry in singles:
-            self._add(Student(Path(entry.parts[0]).stem), [entry])
+            self._add(Student(Path(entry.parts[0]).stem), [entry], is_downloaded=True)
 
 
 def _folded(student: Student) -> Student:

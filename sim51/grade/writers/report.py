@@ -7,6 +7,7 @@ import hashlib
 import html
 import re
 import statistics
+import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -21,6 +22,7 @@ _FOLDER = Path(__file__).parent
 _MARKS = {"passed": "✓", "failed": "✗", "skipped": "–", "error": "!"}
 _BARS = 10
 _GROUPS_SHOWN = 30
+_GIST_CHARACTERS = 90
 _OTHER_FILES_SHOWN = 60
 _SOURCE_LINES_SHOWN = 1500
 _LINE_CHARACTERS_SHOWN = 300
@@ -70,7 +72,8 @@ def _attention(roll: Roll, summary: Summary) -> Iterator[str]:
         yield (
             f"<p>Check by hand: {len(summary.doubtful)}, left out of the figures and the gradebook. Put your "
         )
-        yield "decisions in <code>corrections.csv</code>, and run <code>sim51 grade</code> again.</p>"
+        yield "decisions in <code>corrections.csv</code>, and run <code>sim51 grade</code> again. "
+        yield "A <code>mark</code> settles one; an <code>extra</code> or a penalty does not.</p>"
         yield '<div class="scroll attention" tabindex="0"><table><thead><tr><th>Submission<th>Why<tbody>'
         by_reason = defaultdict[str, list[int]](list)
         for index, result in enumerate(roll):
@@ -168,6 +171,13 @@ def _cell(test: TestResult) -> str:
     )
 
 
+def _gist(failure: str) -> str:
+    """Its words, without a screen's frame or the marks under a difference."""
+    return textwrap.shorten(
+        re.sub(r"[\u2500-\u257f^]|[-+|]{3,}|\|", " ", failure), _GIST_CHARACTERS, placeholder=" ..."
+    )
+
+
 def _alike(roll: Roll) -> Iterator[str]:
     groups: dict[tuple[str, str], list[int]] = defaultdict(list)
     for index, result in enumerate(roll):
@@ -187,7 +197,7 @@ def _alike(roll: Roll) -> Iterator[str]:
     yield "<h2>Same failure</h2>" + "<p>No two fail in the same way.</p>" * (not shared)
     for members in shared:
         tests = "; ".join(name or failure for name, failure in failures[members])
-        first = next((failure.partition("\n")[0] for name, failure in failures[members] if name), "")
+        first = next((_gist(failure) for name, failure in failures[members] if name), "")
         yield (
             f"<details><summary><b>{len(members)}</b> {_text(tests)} <span"
             f" class='quiet'>{_text(first)}</span></summary>"
