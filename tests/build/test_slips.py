@@ -266,3 +266,15 @@ def test_a_pulse_that_never_ends(tmp_path):
     assert [(each.code, each.place.text.strip()) for each in warnings(machine)] == [
         ("lcd-pulse-missing", "P2 = c;")
     ]
+
+
+def test_a_routine_that_puts_no_byte_out(tmp_path):
+    text = """void wait(void) { int n; for (n = 0; n < 400; n++); }
+        void command(char c) { P0_0 = P0_1 = 0; P0_2 = 1; P0_2 = 0; wait(); }
+        void show(char c) { P0_0 = 1; P2 = c; P0_2 = 1; P0_2 = 0; wait(); }
+        void main(void) { command(0x38); command(0x0C); show('a'); while (1); }"""
+    machine = Machine(ran(tmp_path, text).program, "pt51")
+    machine.run()
+    assert [(each.code, each.place.text.split()[1]) for each in warnings(machine)] == [
+        ("lcd-no-data", "command(char")
+    ]

@@ -50,7 +50,7 @@ def slipped(*changes, duration="60ms", board="pt51"):
         ("MOV A,#01h", "MOV A,#98h", "lcd-text-hidden", "MOV A,#98h"),
         ("MOV A,#01h", "MOV A,#40h", "lcd-text-in-cgram", "MOV A,#40h"),
         ("MOV A,#0Ch", "MOV A,#0CCh", "lcd-display-off", "Was 0Ch meant?"),
-        ("POLL:       SETB EN", "SETB EN | POLL:", "lcd-busy-e-low", "Put its label on the SETB E"),
+        ("POLL:       SETB EN", "SETB EN | POLL:", "lcd-busy-e-low", "move the loop's label up"),
         ("JB ACC.7,POLL", "CLR A | JB ACC.7,POLL", "lcd-bad-poll", "replaces the flag in A"),
         ("NEXT:       CLR A", "NEXT: CLR A | INC DPTR", "text-part-missed", "first character is fetched"),
         ("JB ACC.7", "JB ACC.0", "lcd-bad-poll", "This tests bit 0"),

@@ -9,6 +9,7 @@ from asm.names import BITS, SFR_NAMES
 from sim51.board.backpack import BackpackDisplay
 from sim51.board.wiring import Wiring
 from sim51.checks.check import AT_THE_END, Check, Finding
+from sim51.checks.lcd.nothing_shown import NothingShown
 from sim51.checks.lcd.traffic import Traffic, sets_up_an_lcd
 from sim51.checks.watcher import Run, finder
 from sim51.cpu.cells import (
@@ -72,6 +73,8 @@ def _blank(run: Run) -> Iterator[Finding]:
     finding = finding.noting("the code that sends text has not run, because of this test", gate)
     for text, pin in _suspects(machine.display.wiring, traffic) if gate is None else ():
         finding = finding.noting(text, None if pin is None else machine.writer_of(format_pins([pin])))
+    if clear := traffic.texts and traffic.last_command == 0x01 and run.watcher(NothingShown).clear:
+        finding = finding.noting("the screen is cleared here", traffic.line_of(clear))
     if not traffic.was_on and (first := next(iter(traffic.commands), traffic.first_write)):
         finding = finding.noting(
             f"{first.value:02X}h went out by way of this line", *first.places[:_PLACES_SHOWN]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from asm.isa import Instruction
-from asm.names import SFRS, byte_of_bit
+from asm.names import SFRS, bit_name, byte_of_bit
 from lcd_periph import Transfer
 from sim51.checks.check import AT_THE_END, Check, Finding, Hint, in_c
 from sim51.checks.effects import SCRAMBLED
@@ -168,6 +168,9 @@ class Polls(LcdWatcher):
             advice = f"While E is high, MOV A,P{port}. Then test ACC.{data[-1] % 8}."
             return f"The busy flag is {flag}, and nothing reads it. {advice}"
         bits = [bit for bit in flow.operands(test, "bit") if byte_of_bit(bit) in (SFRS["ACC"], PORTS[port])]
+        if (others := flow.operands(test, "bit")) and not bits:
+            copy = f"which MOV A,P{port} puts in ACC.{data[-1] % 8}"
+            return f"This tests {bit_name(others[0])}. The busy flag is {flag}, {copy}."
         if bits and bits[0] % 8 != data[-1] % 8:
             return f"This tests bit {bits[0] % 8}, but the busy flag is bit {data[-1] % 8}, and 1 means busy."
         return ""
@@ -194,8 +197,9 @@ class Polls(LcdWatcher):
             hint = Hint("Read it between SETB E and CLR E.", "Read it between E = 1 and E = 0.")
             if self._only_lowers_e():
                 hint = Hint(
-                    "The loop never raises E again. Put its label on the SETB E before the read.",
-                    "The loop never raises E again. Put E = 1 inside it, before the read.",
+                    "The loop never raises E. Add SETB E inside it, before the read; or if there is one just"
+                    " above the loop, move the loop's label up to it.",
+                    "The loop never raises E. Put E = 1 inside it, before the read.",
                 )
             yield E_LOW.at(address, message, hint, AT_THE_END)
         if not (is_meant or traffic.names_every_line()):  # a wait that comes first may let no command through

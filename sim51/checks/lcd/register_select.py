@@ -73,7 +73,10 @@ NO_COMMAND = Check(
     has_one_cause=True,
 )
 NO_RET_HINT = "Each command is sent again as text. Does the command routine lack its RET?"
-_RULE = "RS is 0 for a command and 1 for text. Clear or set it before each pulse of E."
+_RULE = (
+    "RS is 0 for a command and 1 for text. Clear or set it before each pulse of E."
+    " Is the right routine called?"
+)
 _SET_UP_COMMANDS = {0x01, 0x06, 0x0C, 0x0E, 0x0F, 0x28, 0x38}
 _LETTERS_IN_A_ROW = 3
 _TEXT_AS_COMMANDS = "[A-z]([A-z].|.[A-z])"  # two CGRAM addresses in three commands, with no data between

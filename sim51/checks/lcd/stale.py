@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from asm.isa import Instruction
 from lcd_periph import Transfer
-from sim51.checks.check import Check, Finding
+from sim51.board.wiring import Wiring
+from sim51.checks.check import Check, Finding, Hint
 from sim51.checks.effects import SCRAMBLED
 from sim51.checks.lcd.nothing_shown import NO_DATA
 from sim51.checks.lcd.traffic import LcdWatcher, just_before
@@ -15,6 +16,7 @@ from sim51.checks.program.values import OVERWRITTEN, UNUSED
 from sim51.checks.watcher import Run, finder
 from sim51.cpu.cells import ACC, PORTS
 from sim51.engine import Engine, flow
+from sim51.engine.paths import Paths
 from sim51.formats.notation import format_pins
 
 STALE_BYTE = Check(
@@ -120,25 +122,21 @@ class StaleText(LcdWatcher):
 
 @finder
 def _read_over(run: Run) -> Iterator[Finding]:
-    """A byte in A that is lost to a read of the data port: in a wait, or where a write was meant."""
+    """A byte that is never put out, or is lost to a read of the port: in a wait, or in place of a write."""
     machine = run.machine
     data = machine.display.wiring.data if machine.display and not run.has(NO_DATA.code) else ()
+    if data and run.has(UNUSED.code, *SCRAMBLED) and (routine := _without_a_byte(machine)) is not None:
+        port, advice = data[0] // 8, "Before raising E, put the byte out"
+        hint: str | Hint = Hint(f"{advice}: MOV P{port},A.", f"{advice}: P{port} = byte.")
+        yield NO_DATA.at(routine, "this routine pulses E, but puts no byte on the data pins", hint, 0)
+        return
     for unused in (each for each in run.found if data and each.code == UNUSED.code):
         load, loss = machine.instruction(unused.address or 0), dict(unused.notes).get(OVERWRITTEN)
         if not (isinstance(loss, int) and flow.reads_pin(read := machine.instruction(loss), data[-1])):
             continue
         if _is_tested(machine, read):
-            if str(load.form) != "MOV A,#data" or not flow.is_call(
-                call := machine.instruction(load.next_address)
-            ):
+            if str(load.form) != "MOV A,#data" or not flow.is_call(machine.instruction(load.next_address)):
                 continue
-            if not _puts_out_a_byte(machine, call.target or 0, data):
-                message = "this routine is given a byte in A, but never puts it on the data pins"
-                hint = f"Before raising E, put the byte out: MOV P{data[0] // 8},A."
-                yield NO_DATA.at(call.target, message, hint, 0).noting(
-                    "the byte is put in A here", load.address
-                )
-                return
             message = "this reads the LCD into A, over the byte that was to be sent"
             hint = "Put PUSH ACC before the wait and POP ACC after it. Or wait after each byte, not before."
             finding = WAIT_CHANGES_A.at(loss, message, hint, 0)
@@ -149,14 +147,30 @@ def _read_over(run: Run) -> Iterator[Finding]:
         return
 
 
-def _puts_out_a_byte(machine: Engine, routine: int, data: tuple[int, ...]) -> bool:
-    """Other than a constant, such as the ones before a read."""
-    targets = {("direct", PORTS[data[-1] // 8]), ("bit", flow.bit_address(data[-1]))}
-    writes = (
-        each for each in flow.reachable_with_calls(machine, routine) if flow.destination(each) in targets
-    )
-    return any(
-        each.form.mnemonic in ("MOV", "ORL", "POP") and "#data" not in each.form.operands for each in writes
+def _without_a_byte(machine: Engine) -> int | None:
+    """A routine that sets RS and pulses E but leaves the data pins alone, where the others do all three."""
+    wiring, paths = machine.board.lcd or Wiring(), Paths(machine)
+    rs, e = (("bit", flow.bit_address(pin or 0)) for pin in (wiring.rs, wiring.e))
+    db7 = wiring.data[-1]
+    pins = {("direct", PORTS[db7 // 8]), ("bit", flow.bit_address(db7))}
+    puts = {
+        each.address
+        for each in paths.ran
+        if flow.destination(each) in pins
+        and flow.operands(each, "#data") != [0xFF]
+        and each.form.mnemonic != "SETB"
+    }
+    senders = {
+        start: body
+        for start, body in paths.routines.items()
+        if {rs, e} <= {flow.destination(each) for each in map(machine.instruction, body)}
+        and not any(flow.reads_pin(machine.instruction(at), db7) for at in body)
+    }
+    if not puts or not puts <= set().union(*senders.values()):
+        return None
+    reached = {start: flow.reachable_with_calls(machine, start) for start in senders}
+    return next(
+        (start for start, code in reached.items() if puts.isdisjoint(each.address for each in code)), None
     )
 
 

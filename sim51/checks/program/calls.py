@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import replace
 
 from asm.isa import ERASED, Instruction
 from asm.names import direct_name, hex_literal
@@ -171,7 +172,8 @@ class Calls(Watcher):
             if not self.found[key].notes and (pair := _lone_in_loop(self._machine, fact.address)):
                 move, jump = pair
                 text = f"this {move.form.mnemonic} runs on every lap of a loop"
-                finding = self.found[key].noting(text, move.address)
+                hint = f"Move the {move.form.mnemonic}, or the loop's label, so that it runs once. {hint}"
+                finding = replace(self.found[key], hint=hint).noting(text, move.address)
                 self.found[key] = finding.noting("which this closes", jump.address)
 
     def _has_just_taken_return_address(self, here: int) -> bool:
