@@ -88,7 +88,7 @@ class Programs:
         """None for what is no 8051 program."""
         main = self.mains(path)[0]
         text = self._text(main)
-        is_program = main.suffix.lower() == ".c" and has_main(text) and self._is_for_the_8051(main)
+        is_program = main.suffix.lower() == ".c" and has_main(text.lower()) and self._is_for_the_8051(main)
         try:
             return self._setup(main) if is_program or main.suffix.lower() in ASSEMBLY_SUFFIXES else None
         except BadValue as error:
