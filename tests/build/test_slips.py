@@ -278,3 +278,18 @@ def test_a_routine_that_puts_no_byte_out(tmp_path):
     assert [(each.code, each.place.text.split()[1]) for each in warnings(machine)] == [
         ("lcd-no-data", "command(char")
     ]
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("sbit LED = P1^8;", "P1 has no bit 8"),
+        ("sbit M0 = TMOD^0;", "no multiple of 8"),
+        ("void tick(void) Interrupt 1 {}", "`interrupt 1`"),
+        ("void tick(void) interrupt1 {}", "`interrupt 1`"),
+        ("void start(void) { TRO = 1; }", "Did you mean TR0"),
+    ],
+)
+def test_a_slip_in_naming_the_chip_is_refused(line, words, tmp_path):
+    with pytest.raises(InputError, match=words):
+        ran(tmp_path, f"{line}\nvoid main(void) {{ while (1); }}")

@@ -25,6 +25,10 @@ _HABITS = (
         r"(?:\b(?:char|int)[\s*]+|,\s*(?!bit))(data|code|bit|[ixp]data)\s*[,;)=\[]",
         r"\1 is a keyword of Keil C. Choose another name.",
     ),
+    (
+        r"\)\s*(?:I(?i:nterrupt)\s*|interrupt)(\d+)",
+        r"Write `interrupt \1`, in small letters and with a space.",
+    ),
     (r"\bP([0-4])\.([0-7])", r"In C a pin is P\1_\2, or an sbit."),
     (r"(?i)\b0?(\d[\da-f]*|(?<=0)[\da-f]+)h\b", r"In C, hexadecimal is written 0x\1."),
     (r'\(\s*"([^"])"\s*\)', r"One character goes in single quotes: '\1'."),
@@ -67,6 +71,14 @@ def _type_hint(gathered: Gathered, place: Place | None, message: str) -> str:
     return f"{before[1]} is not a type here. Is it misspelt, or is its typedef missing?"
 
 
+def _register_hint(name: str) -> str:
+    registers = {*SFRS, *BITS} - {name} if len(name) > 1 else set()
+    if name.upper() in registers:
+        return f"Did you mean {name.upper()}? In C, capitals matter."
+    with_zero = re.sub("O$", "0", name.upper())
+    return f"Did you mean {with_zero}, with the digit zero?" * (with_zero in registers)
+
+
 def _where_declared(gathered: Gathered) -> str:
     for file, text in gathered.texts.items():
         if re.search(r"#\s*ifdef\s+(\w+)\s+#\s*define\s+\1\b", text):
@@ -86,8 +98,7 @@ def compiler_errors(gathered: Gathered, messages: str) -> InputError:
             name = undeclared[1].strip("'")
             hint = _where_declared(gathered) if name in functions else did_you_mean(name, functions)
         if unknown := re.match(r"Undefined identifier '(\w+)'", text):
-            is_miscased = unknown[1].upper() in {*SFRS, *BITS} - {unknown[1]} and len(unknown[1]) > 1
-            hint = hint or f"Did you mean {unknown[1].upper()}? In C, capitals matter." * is_miscased
+            hint = hint or _register_hint(unknown[1])
         hint = hint or next((advice for words, advice in _PLAINER.items() if words in text), "")
         missing = gathered.missing.get(PureWindowsPath(text.partition(":")[0]).name)
         if missing:

@@ -80,6 +80,8 @@ def _special_registers(unit: Unit) -> dict[str, str]:
             )
         base, bit = addresses.get(match[1], integer(match[1])), integer(match[2] or "0") or 0
         text = ""
+        if match[2] and (fault := _why_no_bit(base, match[1], match[2])):
+            raise Untranslatable(unit.code[index], fault)
         if base is None and kind == "sbit" and _is_bdata(unit, match[1]):
             # Keil stores the high byte first, and SDCC the low byte.
             byte = f"(sizeof {match[1]} - {1 + bit // 8})"
@@ -93,6 +95,18 @@ def _special_registers(unit: Unit) -> dict[str, str]:
         addresses |= {name: base} if kind == "sfr" and base is not None else {}
         unit.replace(index - is_weak, end + 1, text)
     return bit_fields
+
+
+def _why_no_bit(base: int | None, register: str, bit: str) -> str:
+    """Their sum would be a bit of another register. Source: Keil's Cx51 guide, "sbit"."""
+    number = integer(bit)
+    if number is None or number > (31 if base is None else 7):
+        return f"{register} has no bit {bit}. The bits of a byte are numbered 0 to 7"
+    if base is not None and base % 8:
+        return (
+            f"the bits of {register} cannot be named, as its address is no multiple of 8. Use & and | on it"
+        )
+    return ""
 
 
 def _is_bdata(unit: Unit, name: str) -> bool:

@@ -242,4 +242,6 @@ class Visibility(LcdWatcher):
             is_repeated = self.hidden.count > _RUNAWAY_CHARACTERS and len(set(self.hidden_text)) < 3
             is_runaway = is_repeated or re.search(r"[^ ->@-}]{2}", self.hidden_text)
             hint = _RUNAWAY_HINT if is_runaway else self.hidden.hint
+            if is_repeated and self.hidden_text.isalnum():
+                hint = "The same character comes again and again. Does the loop step on to the next one?"
             yield replace(self.hidden, message=message, hint=hint, count=1)
