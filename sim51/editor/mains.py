@@ -9,7 +9,7 @@ from pathlib import Path
 
 from asm import InputError
 from asm.text import Decoded, read_text
-from sim51.build.loading import C_SUFFIXES, has_main, included_names, sources_in
+from sim51.build.neighbours import C_SUFFIXES, has_main, included_names, sources_in
 from sim51.engine.setups import files_of
 from sim51.formats.notation import BadValue
 

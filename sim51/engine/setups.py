@@ -15,7 +15,8 @@ from asm.text import Decoded, read_text
 from lcd_periph import TIMINGS, Timing
 from sim51.board.description import Board, load_board
 from sim51.board.parts.terminal import parse_baud
-from sim51.build.loading import Sources, with_libraries
+from sim51.build.loading import Sources
+from sim51.build.neighbours import with_libraries
 from sim51.engine.engine import Engine
 from sim51.engine.locations import UnknownName
 from sim51.formats.notation import (

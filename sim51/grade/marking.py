@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-import re
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
-from sim51.build.loading import HEADER_SUFFIXES
 from sim51.formats.notation import listed
-from sim51.grade.intake.building import Builder, Built, as_argument
+from sim51.grade.attempts import MAX_PROGRAMS, Attempt, SecondThoughts, best_of, is_named_for
+from sim51.grade.intake.building import Builder, as_argument
 from sim51.grade.intake.choosing import Candidate, Contents, NoProgram
 from sim51.grade.intake.submissions import Submission
 from sim51.grade.judging.scoring import MESSAGES_SHOWN, Scorer, on_their_lines
 from sim51.grade.lab import Lab
 from sim51.grade.results import (
-    UNANSWERED,
     UNBUILT,
     Status,
     SubmissionResult,
@@ -28,43 +26,10 @@ from sim51.grade.results import (
 )
 from sim51.grade.similarity import fingerprint
 
-MAX_PROGRAMS = 40
-
 
 class Job(NamedTuple):
     submission: Submission
     chosen: Mapping[str, str] = {}  # the teacher's choice of file, by question
-
-
-class Attempt(NamedTuple):
-    """One program on one question."""
-
-    candidate: Candidate
-    built: Built
-    tests: list[TestResult]
-    stores_own_inputs: bool = False
-
-    @property
-    def score(self) -> float:
-        return sum(test.score for test in self.tests)
-
-    @property
-    def share(self) -> float:
-        return self.score / (sum(test.max_score for test in self.tests if not test.is_manual) or 1)
-
-    @property
-    def shortfalls(self) -> list[TestResult]:
-        return [test for test in self.tests if test.status != "passed" and not test.is_manual]
-
-    @property
-    def doubt(self) -> str:
-        return next((test.doubt for test in self.shortfalls if test.doubt), "")
-
-    def with_shortfalls(self, change: Callable[[TestResult], TestResult]) -> Attempt:
-        return self._replace(tests=[change(test) if test in self.shortfalls else test for test in self.tests])
-
-    def doubted(self, doubt: str) -> Attempt:
-        return self.with_shortfalls(lambda test: replace(test, doubt=f"{test.doubt} {doubt}".strip()))
 
 
 def mark(lab: Lab, job: Job, template: Sequence[str] = ()) -> SubmissionResult:
@@ -119,7 +84,7 @@ class _Marker:
             *(
                 name
                 for name in self._contents.mains
-                if any(_is_named_for(name, each) for each in lab.questions if each not in self._questions)
+                if any(is_named_for(name, each) for each in lab.questions if each not in self._questions)
             ),
         ]
         return SubmissionResult(
@@ -140,22 +105,23 @@ class _Marker:
     def _answers(self) -> list[Attempt]:
         tried: dict[str, list[Attempt]] = {}
         for question in self._questions:
-            earlier = self._by_hand + [test for attempts in tried.values() for test in _best(attempts).tests]
+            earlier = self._by_hand + [
+                test for attempts in tried.values() for test in best_of(attempts).tests
+            ]
             tried[question] = self._attempts(question, earlier)
         bests = sorted(
-            ((_best(each), question) for question, each in tried.items()), key=lambda pair: pair[0].share
+            ((best_of(each), question) for question, each in tried.items()), key=lambda pair: pair[0].share
         )
         meant_for = {best.candidate: question for best, question in bests if best.share}
         answers: list[Attempt] = []
+        thoughts = SecondThoughts(self._lab, self._contents, self._builder, self._attempt)
         for question, attempts in tried.items():
             elsewhere = {candidate: other for candidate, other in meant_for.items() if other != question}
             taken = {*elsewhere, *(each.candidate for each in answers)}
-            answer = _best(sorted(attempts, key=lambda each: each.candidate in taken))
+            answer = best_of(sorted(attempts, key=lambda each: each.candidate in taken))
             if answer.shortfalls and question not in self._chosen:
                 others = [each for each in attempts if each is not answer and each.candidate not in elsewhere]
-                answer = self._with_second_thoughts(
-                    question, answer, others, elsewhere.get(answer.candidate, "")
-                )
+                answer = thoughts.about(question, answer, others, elsewhere.get(answer.candidate, ""))
             answers.append(answer)
         return answers
 
@@ -173,14 +139,14 @@ class _Marker:
         unlikely = self._contents.unlikely_programs(candidates)[:MAX_PROGRAMS] if has_questions else []
         attempts: list[Attempt] = []
         for candidate in chain(
-            sorted(candidates, key=lambda each: not _is_named_for(each.main, question)),
+            sorted(candidates, key=lambda each: not is_named_for(each.main, question)),
             (each for each in unlikely if self._builder.build(each).program),
         ):
             attempts.append(self._attempt(candidate, question, earlier))
             if not attempts[-1].shortfalls:
                 break
         # Students switch one project between a lab's programs, so the one in it may be a draft.
-        if not has_questions and _best(attempts) is not attempts[0]:
+        if not has_questions and best_of(attempts) is not attempts[0]:
             raise self._ambiguous(candidates)
         return attempts
 
@@ -221,84 +187,6 @@ class _Marker:
         ]
         return Attempt(candidate, built, results, stores_own_inputs)
 
-    def _with_second_thoughts(
-        self, question: str, answer: Attempt, others: list[Attempt], solves: str
-    ) -> Attempt:
-        """For an answer with less than full marks: could they be too low, or too high?"""
-        main, program = answer.candidate.main, answer.built.program
-        rivals = [] if any(self._lab.questions) else self._contents.unlikely_programs([])
-        # Keil may build what we do not, and times C otherwise. Or a hex may be all there is of an answer.
-        if program is None or program.is_c or solves:
-            rivals += [
-                Candidate(name, (name,)) for name in self._contents.hexes_near(None if solves else main)
-            ]
-        attempts = (self._attempt(each, question) for each in rivals[:MAX_PROGRAMS])
-        if better := next((each for each in attempts if each.score > answer.score), None):
-            answer = answer.doubted(f"{better.candidate.main} does better than {main}.")
-        if strays := self._builder.versions_apart_from(answer.candidate):
-            with_the_labs = self._attempt(answer.candidate._replace(takes_labs_includes=True), question)
-            if with_the_labs.score > answer.score:
-                answer = answer.doubted(f"{main} does better with the lab's file than with {listed(strays)}.")
-        if main.lower().endswith(HEADER_SUFFIXES):
-            answer = answer.doubted(f"{main} is a file to be included, and there is no program beside it.")
-        if solves and question and not answer.score:
-            details = f"{UNANSWERED}. {main} answers {solves}."
-            answer = answer.with_shortfalls(
-                lambda test: replace(
-                    test,
-                    details=details,
-                    failure=UNANSWERED,
-                    replay=(),
-                    passes_at="",
-                    warnings=(),
-                    annotations=(),
-                )
-            )
-        elif solves and question:
-            rival = f" {_best(others).candidate.main} gets {_best(others).score:g}." if others else ""
-            answer = answer.doubted(f"{question} has its points from {main}, which answers {solves}.{rival}")
-        if holders := self._unseen_answers(question, answer, others, bool(solves)):
-            answer = answer.doubted(
-                f"The answer{f' to {question}' * bool(question)} may be in {listed(holders)}."
-            )
-        for other in others:
-            if other.doubt:
-                return answer.doubted(f"{other.candidate.main} may be the answer. {other.doubt}")
-            if (
-                other.built.program is None
-                and not other.candidate.project  # whose files have been tried alone
-                and question
-                and answer.score
-                and _is_named_for(other.candidate.main, question)
-            ):
-                return answer.doubted(
-                    f"{other.candidate.main} may be the answer to {question}, and does not build."
-                )
-        return answer.doubted("".join(f"{name} was not opened." for name in self._contents.unopened()[:1]))
-
-    def _unseen_answers(
-        self, question: str, answer: Attempt, others: list[Attempt], is_taken: bool
-    ) -> list[str]:
-        """Code that could not be tried. And for a question with no program of its name, files such as
-        `q2.pdf`; or any document or stray file, if it has no points."""
-        contents, main, program = self._contents, answer.candidate.main, answer.built.program
-        tried = [main, *(each.candidate.main for each in others if each.built.program)]
-        unbuilt = [
-            name
-            for name in contents.lookalikes[:MAX_PROGRAMS]
-            if name != main and not self._builder.build(Candidate(name, (name,))).program
-        ]
-        has_no_program = is_taken or bool(program and not len(program.image))
-        if not question or (_is_named_for(main, question) and not has_no_program):
-            return unbuilt
-        untried = (
-            name
-            for name in contents.others([*tried, *contents.lookalikes])
-            if _is_named_for(re.sub(r"\.[^/]*$", "", name), question)
-            or not (answer.score or contents.is_accounted_for(name))
-        )
-        return [*self._builder.with_more_after_end(), *unbuilt, *untried]
-
     def _gain_if_skipped(self, answers: list[Attempt]) -> float:
         """Only for a lab that has not chosen."""
         lab = self._lab
@@ -311,17 +199,3 @@ class _Marker:
                 Scorer(skipping, program).score(tests, self._by_hand + results) if program else answer.tests
             )
         return max(0, round(sum(test.score for test in results) - sum(each.score for each in answers), 6))
-
-
-def _best(attempts: Sequence[Attempt]) -> Attempt:
-    """The first, of those that do equally well."""
-    return max(attempts, key=lambda each: (round(each.score, 6), not each.shortfalls))
-
-
-def _is_named_for(path: str, question: str) -> bool:
-    """Q2 for `lab3/q2.asm` or `part2.asm`, and `Part B` for `b.asm`."""
-    number = re.findall(r"\d+[a-z]?$|\b[a-z]$", question.lower())
-    endings = (re.sub(r"\.\w+$", "", part) for part in path.lower().split("/")[-2:])
-    return any(
-        re.search(rf"(?<!\d)(?<!lab)(?<!lab_){each}$", ending) for ending in endings for each in number
-    )

@@ -14,7 +14,7 @@ from typing import TypedDict
 
 from asm import InputError
 from asm.text import read_text, stored_encoding
-from sim51.build.loading import ASSEMBLY_SUFFIXES, HEADER_SUFFIXES, HEX_SUFFIXES
+from sim51.build.neighbours import ASSEMBLY_SUFFIXES, HEADER_SUFFIXES, HEX_SUFFIXES
 from sim51.formats.notation import BadValue
 from sim51.grade.intake.archives import ZIP_ERRORS, safe_name, zip_entries
 

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 from asm import InputError, Program, assemble, listing
 from asm.diagnostics import input_error
 from asm.hover import help_at, help_for_line
-from sim51.build.loading import C_SUFFIXES, Sources, with_libraries
+from sim51.build.loading import Sources
+from sim51.build.neighbours import C_SUFFIXES, with_libraries
 from sim51.checks.catalogue import explanations
 from sim51.debug.workbench import View, Workbench, diagnostic_view
 from sim51.engine.setups import Setup

@@ -6,7 +6,7 @@ import pytest
 from asm import InputError
 from sim51 import Machine, load_program
 from sim51.build.keil_c import sdcc
-from sim51.build.loading import with_libraries
+from sim51.build.neighbours import with_libraries
 from sim51.debug import Debugger
 from sim51.grade import grade
 from sim51.grade.labs.review import check_lab

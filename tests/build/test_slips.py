@@ -4,7 +4,7 @@ import pytest
 
 from asm import InputError
 from sim51 import Machine, load_program
-from sim51.build.loading import with_libraries
+from sim51.build.neighbours import with_libraries
 from tests.build.support import ran, warnings, written
 from tests.support import PROGRAMS, needs
 

@@ -8,7 +8,7 @@ from typing import Any
 from asm.disassembler import instructions_in
 from asm.isa import BY_MNEMONIC, ERASED, Instruction
 from asm.names import BITS, SFRS, byte_of_bit, hex_literal
-from sim51.build.loading import handler_numbers
+from sim51.build.neighbours import handler_numbers
 from sim51.checks.check import AT_THE_END, Check, Finding, Hint
 from sim51.checks.devices.waits import endless_wait
 from sim51.checks.effects import STACK_DAMAGE

@@ -11,7 +11,7 @@ from asm.isa import RESERVED_OPCODE, Instruction
 from asm.names import hex_literal
 from asm.program import places_matching
 from asm.source import without_comment
-from sim51.build.loading import AT_ADDRESS_0
+from sim51.build.neighbours import AT_ADDRESS_0
 from sim51.checks.check import AT_THE_END, Check, Finding, Hint
 from sim51.checks.effects import ASTRAY, SCRAMBLED, STACK_DAMAGE
 from sim51.checks.program.calls import return_target

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from asm import Diagnostic, InputError, Place, Program
 from asm.assembler import survey
-from sim51.build.loading import ASSEMBLY_SUFFIXES, has_main, included_names
+from sim51.build.neighbours import ASSEMBLY_SUFFIXES, has_main, included_names
 from sim51.editor.lsp.texts import Texts, plain
 from sim51.editor.mains import MAX_DEPTH, MAX_NEIGHBOURS, Mains, is_c
 from sim51.engine import RETURN_ADDRESS

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from asm.text import MAX_FILE_BYTES, decode
-from sim51.build.loading import ASSEMBLY_SUFFIXES, HEADER_SUFFIXES, HEX_SUFFIXES
+from sim51.build.neighbours import ASSEMBLY_SUFFIXES, HEADER_SUFFIXES, HEX_SUFFIXES
 
 MAX_FILES = 2000  # in one submission
 MAX_SUBMISSION_BYTES = 32_000_000

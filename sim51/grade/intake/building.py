@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from asm import Diagnostic, InputError, Program
 from asm.diagnostics import nearest
-from sim51.build.loading import HEX_SUFFIXES, load_program
+from sim51.build.loading import load_program
+from sim51.build.neighbours import HEX_SUFFIXES
 from sim51.grade.intake.choosing import Candidate, NoProgram
 from sim51.grade.intake.submissions import SOURCE_SUFFIXES, Submission
 

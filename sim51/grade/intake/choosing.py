@@ -10,7 +10,7 @@ from pathlib import PurePosixPath, PureWindowsPath
 from typing import NamedTuple
 
 from asm.text import decode
-from sim51.build.loading import (
+from sim51.build.neighbours import (
     ASSEMBLY_SUFFIXES,
     AT_ADDRESS_0,
     HEADER_SUFFIXES,

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from asm.diagnostics import Place, input_error
-from sim51.build.loading import HEX_SUFFIXES
+from sim51.build.neighbours import HEX_SUFFIXES
 from sim51.grade.intake import lms
 from sim51.grade.intake.archives import (
     CLUTTER,
