@@ -419,9 +419,30 @@ def test_a_folder_with_a_students_name_is_theirs_whatever_it_holds(name, regrade
     assert marks() == {"S 1": "4", "S 2": "0", name: "4"}
 
 
-def test_a_missing_include_can_be_added(regrade):
+@pytest.mark.parametrize("was_forgotten", [False, True])
+def test_a_missing_include_can_be_added(was_forgotten, regrade):
     lay_out(moodle({"late/S 3_3": "$INCLUDE (add.inc)"}) | {"S 3/add.inc": GOOD})
     regrade("late")
     assert marks()["S 3"] == ""
-    regrade("S 3", "--add")
-    assert marks()["S 3"] == "4"
+    if was_forgotten:
+        assert "now without a.asm" in regrade("S 3").err
+    [result] = regrade("S 3", "--add", "--json").json["submissions"]
+    assert (result["score"], result["files"]) == (4, ["a.asm"])
+
+
+def test_the_rest_of_a_comment_is_not_taken_for_rows(regrade):
+    lay_out({"out/corrections.csv": "name,comment,rows\nS 1,Good, but 1 carry is lost\n"})
+    assert "put that comment in quotes" in regrade().err
+
+
+def test_rows_that_leave_out_the_submitter_are_pointed_out(regrade):
+    lay_out({"out/corrections.csv": "name,rows\nS 1,Participant 3\n"})
+    remarks = regrade().err
+    assert ("leaves out their own id: S 1" in remarks, "no submission" in remarks) == (True, False)
+
+
+def test_a_document_that_was_marked_by_hand_is_not_said_to_fail(regrade):
+    lay_out({"S 3/report.pdf": "%PDF-1.4 x", "out/corrections.csv": "name,mark\nS 3,3\n"})
+    regrade("S 3")
+    feedback = Path("out/feedback/S 3_3.txt").read_text("utf-8")
+    assert ("3 of 4" in feedback, "build" in feedback or "failed" in feedback) == (True, False)

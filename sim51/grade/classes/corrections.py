@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from asm.diagnostics import did_you_mean
+from sim51.formats.notation import listed
 from sim51.grade.classes.sheets import Sheet, number_in, plain
 from sim51.grade.intake.lms import Student
 from sim51.grade.lab import Lab
@@ -51,6 +52,8 @@ class Correction:
         if self.penalty:
             score -= self.penalty * score / 100 if self.is_penalty_a_share else self.penalty
             notes.append(f"A penalty of {self.penalty:g}{'%' * self.is_penalty_a_share} was taken off.")
+        if self.mark is not None and result.problem and result.needs_attention:
+            result = replace(result, problem="It was marked by hand.", is_ambiguous=True)
         return replace(
             result,
             tests=tests,
@@ -138,8 +141,16 @@ class _Row:
             abs(penalty or 0),
             is_share,
             self._text("comment"),
-            tuple(re.findall(r"\w*\d\w*", self._text("rows"))),
+            self._rows(),
         )
+
+    def _rows(self) -> tuple[str, ...]:
+        text = self._text("rows")
+        words = [each for each in re.findall(r"\w+", text) if each.lower() != "participant"]
+        if not all(re.search(r"\d", each) for each in words):
+            hint = "If it is the rest of a comment with a comma, put that comment in quotes."
+            raise self._sheet.error(f"rows: expected ids from the gradebook, not {text!r}", hint, self._index)
+        return tuple(words)
 
     def _files(self, lab: Lab) -> dict[str, str]:
         """`add.asm`, or `Q1=a.asm; Q2=b.asm`."""
@@ -164,7 +175,8 @@ class _Row:
             return found.pop()
         who = " with the id ".join(filter(None, (self._text("name") or "someone", lms_id)))
         message = f"{'several submissions are' if found else 'no submission is'} from {who}"
-        hint = "Give the name and id as in marks.csv, where work that was given by hand has no id."
+        ids = listed([students[n].lms_id or "none" for n in sorted(by_name)])
+        hint = "Give the name and id as in marks.csv." + f" The ids of that name are: {ids}." * bool(by_name)
         hint = hint if by_name else did_you_mean(name, names, hint)
         absent = " For one who handed in nothing, put the mark in the sheet that you give to --gradebook."
         raise self._sheet.error(message, hint + absent * (not (found or by_name)), self._index)

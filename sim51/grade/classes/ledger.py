@@ -91,7 +91,7 @@ class Ledger:
         return [Line(number, Student(*json.loads(student)), *digests) for number, student, *digests in rows]
 
     def store(self, number: int, submission: Submission) -> None:
-        """In place of any earlier files."""
+        """In place of any earlier files, which are kept under minus its number until the next time."""
         student, files, *details = submission
         files_digest = digest_of(submission)
         query = "SELECT 1 FROM submissions WHERE number = ? AND files_digest = ?"
@@ -102,7 +102,8 @@ class Ledger:
         )
         if has_them:
             return
-        self._database.execute("DELETE FROM files WHERE number = ?", [number])
+        self._database.execute("DELETE FROM files WHERE number = ?", [-number])
+        self._database.execute("UPDATE files SET number = ? WHERE number = ?", [-number, number])
         rows = ([number, json.dumps(name), data] for name, data in files.items())
         self._database.executemany("INSERT INTO files VALUES (?, ?, ?)", rows)
 
@@ -111,7 +112,7 @@ class Ledger:
 
     def remove(self, number: int) -> None:
         self._database.execute("DELETE FROM submissions WHERE number = ?", [number])
-        self._database.execute("DELETE FROM files WHERE number = ?", [number])
+        self._database.execute("DELETE FROM files WHERE number IN (?, ?)", [number, -number])
 
     def carry_over(self, result: SubmissionResult, student: Student) -> None:
         self.record(self.number_of(student), None, result)
@@ -137,6 +138,9 @@ class Ledger:
             "SELECT name, data FROM files WHERE number = ? ORDER BY rowid", [number]
         )
         return ((json.loads(name), data) for name, data in rows)
+
+    def replaced_files(self, number: int) -> dict[str, bytes]:
+        return dict(self.files(-number))
 
     def record(self, number: int, basis: str | None, result: SubmissionResult) -> None:
         text = json.dumps(

@@ -34,8 +34,12 @@ class Resubmissions:
             if is_downloaded and (self._is_old or self._downloaded.get(str(number)) == files):
                 self._outdated.append(number)
                 return number
-            if self._adds:
-                submission = _joined(self._ledger.submission(line), submission)
+            self._renewed[number] = self._changes(line, submission)
+        if line and self._adds and not (is_downloaded and line.files_digest == files):
+            old = self._ledger.submission(line)
+            if line.files_digest == files:  # they were first given without --add
+                old = old._replace(files=self._ledger.replaced_files(number))
+            submission = _joined(old, submission)
             self._renewed[number] = self._changes(line, submission)
         if is_downloaded:
             self._downloaded[str(number)] = files
@@ -48,12 +52,13 @@ class Resubmissions:
         gone = [_base(name) for name, _ in self._ledger.files(line.number) if _base(name) not in new]
         result = self._ledger.result(line.number) if line.basis else None
         changes = [f"the tests gave {result.score:g} before"] if result and not result.needs_attention else []
-        changes += [f"now without {listed(gone)}, which --add would have kept"] * bool(gone)
+        changes += [f"now without {listed(gone)}, which the same command with --add brings back"] * bool(gone)
         return f" ({'; '.join(changes)})" * bool(changes)
 
     def remarks(self, names: Mapping[int, str]) -> Iterator[str]:
         if renewed := ", ".join(names[number] + lack for number, lack in self._renewed.items()):
-            yield f"New files take the place of earlier ones from: {renewed}"
+            verb = "are added to" if self._adds else "take the place of"
+            yield f"New files {verb} earlier ones from: {renewed}"
         if outdated := ", ".join(names[number] for number in self._outdated):
             yield (
                 f"Later files stay in place of those just given, from: {outdated}."

@@ -7,6 +7,7 @@ import re
 import zipfile
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import IO
 
 from sim51.formats.notation import listed
@@ -39,7 +40,14 @@ class Filling:
         for index, rows in claims.items():
             if any(claimants[row] > 1 for row in rows):
                 self._remark("Not entered in the gradebook, as one row is claimed by", roll.names[index])
-        self._unclaimed = [row for row in gradebook.sheet.body if not claimants[row] and gradebook.id_of(row)]
+        free = [row for row in gradebook.sheet.body if not claimants[row] and gradebook.id_of(row)]
+        for index in (index for index, each in roll.corrections.items() if each.rows):
+            with suppress(NotEntered):
+                for row in set(free).intersection(self._own_rows(index)):
+                    free.remove(row)
+                    reason = "as `rows` in corrections.csv leaves out their own id"
+                    self._remark(f"Not entered in the gradebook, {reason}", gradebook.owner_of(row))
+        self._unclaimed = free
 
     def remarks(self) -> list[str]:
         """They are complete once the pieces have been taken."""
@@ -64,10 +72,13 @@ class Filling:
         try:
             if ids := self._roll.corrections.get(index, Correction()).rows:
                 return self._gradebook.rows_with_ids(ids)
-            return self._gradebook.rows_of(self._roll.lines[index].student, self.group_column)
+            return self._own_rows(index)
         except NotEntered as reason:
             self._remark(f"Not entered in the gradebook, {reason}", self._roll.names[index])
             return []
+
+    def _own_rows(self, index: int) -> list[int]:
+        return self._gradebook.rows_of(self._roll.lines[index].student, self.group_column)
 
     def _changes(self, row: int, result: SubmissionResult) -> dict[int, str]:
         book = self._gradebook
