@@ -329,7 +329,7 @@ def test_a_fault_in_a_routine_that_was_run_on_into_asks_for_the_missing_end():
 @pytest.mark.parametrize(
     ("changes", "code", "words"),
     [
-        (("MOV A,LCD_DATA", "MOV LCD_DATA,A"), "lcd-bad-poll", "To read the LCD: MOV A,P2"),
+        (("MOV A,LCD_DATA", "MOV LCD_DATA,A"), "lcd-poll-reversed", "left: MOV A,P2"),
         (
             (
                 "MOV LCD_DATA,A\n",
@@ -353,3 +353,18 @@ def test_a_slip_in_a_wait_gets_no_second_warning(changes, code, words):
 def test_the_last_byte_before_the_program_parks_needs_its_pulse_too():
     last = "DONE: CLR RW | SETB RS | MOV P2,#'!' | SETB EN | SJMP $"
     assert codes(slipped("DONE:       SJMP DONE", last)) == ["lcd-pulse-missing"]
+
+
+@pytest.mark.parametrize(
+    ("command", "code", "words"),
+    [("0Ch", "lcd-command-as-text", "right routine"), ("01h", "lcd-raw-number", "meant as the command 01h")],
+)
+def test_a_small_command_that_goes_to_the_routine_for_text(command, code, words):
+    found = slipped(f"MOV A,#{command}", f"MOV A,#{command} | LCALL CHARACTER | MOV A,#6").diagnostics()
+    assert [(each.code, words in each.hint) for each in found] == [(code, True)]
+
+
+def test_a_wrong_bit_that_is_tested_before_e_falls():
+    changes = "            CLR EN\n            JB ACC.7,POLL", "JB ACC.0,POLL | CLR EN"
+    first = slipped(*changes).diagnostics()[0]
+    assert (first.place.text.strip(), first.hint[:16]) == ("JB ACC.0,POLL", "This tests bit 0")

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from lcd_periph import Transfer
+from lcd_periph.controller import describe_instruction
 from sim51.checks.check import AT_THE_END, Check, Finding, Hint
-from sim51.checks.lcd.register_select import NO_RET_HINT
-from sim51.checks.lcd.traffic import LcdWatcher
+from sim51.checks.lcd.register_select import AS_TEXT, NO_RET_HINT, RS_RULE, SET_UP_COMMANDS
+from sim51.checks.lcd.traffic import DISPLAY_ON, LcdWatcher
 from sim51.checks.lcd.visibility import shows_nothing, visible
 from sim51.checks.watcher import Run
 from sim51.engine import flow
@@ -120,11 +121,26 @@ class Characters(LcdWatcher):
                 0xC0,
             )
         shown = "a custom character that was never drawn" if glyph < 8 else "a blank"
+        if value in SET_UP_COMMANDS and self._is_written_out(value):
+            command = f"{value:02X}h ({describe_instruction(value)})"
+            if value in DISPLAY_ON or not self._traffic.was_on:
+                message = f"the command {command} went out with RS high, as text"
+                self.raw[glyph] = self._now(AS_TEXT, self._cpu.acting, message, RS_RULE)
+                return
+            hint = Hint(
+                *(f"If it is meant as the command {command}, send it with RS low. {each}" for each in hint)
+            )
         self.raw[glyph] = self._now(
             RAW_NUMBER,
             self._cpu.acting,
             f"the number {value} is sent as text, and shows as {shown}",
             hint,
+        )
+
+    def _is_written_out(self, value: int) -> bool:
+        places = self._cpu.acting, *flow.callers(self._machine)
+        return (
+            value != self._traffic.last_command and flow.origin_of(self._machine, value, places) is not None
         )
 
     def _why_raw(self) -> str:

@@ -15,7 +15,6 @@ from sim51.checks.watcher import Run
 from sim51.cpu.cells import ACC, PORTS
 from sim51.cpu.facts import Fact
 from sim51.engine import flow
-from sim51.engine.paths import Paths
 from sim51.formats.notation import format_pins
 
 E_LOW = Check(
@@ -87,7 +86,7 @@ BAD_POLL = Check(
     +         JC POLL
               RET
     """,
-    leads_to=SCRAMBLED | {"lcd-write-while-busy", "lcd-rs-swapped", "lcd-bus-contention"},
+    leads_to=SCRAMBLED | {"lcd-write-while-busy", "lcd-rs-swapped"},
 )
 _POLLS_TOO_MANY = 500
 _TEST_WITHIN = 3  # instructions
@@ -121,19 +120,20 @@ class Polls(LcdWatcher):
             self._keep(self._at_its_test(BAD_POLL.at(address, message, self._hint, 0)))
 
     def _at_its_test(self, finding: Finding) -> Finding:
-        """The jump just after the pulse of E is the line to change."""
+        """The jump just after the fall of E, or just before it, is the line to change."""
         each, change = self._machine.instruction(finding.address or 0), None
+        before = (one for one in just_before(self._machine, each.address) if one.next_address == each.address)
+        if test := next(
+            (one for one in before if flow.operands(one, "bit") and one.target is not None), None
+        ):
+            finding = replace(finding, hint=self._why_not(test) or finding.hint)
+            return finding.blaming(test.address, "the LCD answers in this pulse")
         for _ in range(_TEST_WITHIN):
             each = self._machine.instruction(each.next_address)
             ways, touched = flow.successors(each), flow.touches(each)
             if len(ways) == 1 and ACC in touched.writes and not flow.uses_a_device(each):
                 change = each
             elif len(ways) != 1:
-                if write := self._reversed_read(finding.address or 0):
-                    hint = (
-                        f"MOV copies from right to left. To read the LCD: MOV A,P{self._wiring.data[0] // 8}."
-                    )
-                    return replace(finding, hint=hint).blaming(write.address, "the LCD answers in this pulse")
                 if change and ACC in touched.reads and ACC not in flow.touches(change).reads:
                     hint = "This replaces the flag in A before it is tested. Move it to after the loop."
                     return replace(finding, hint=hint).blaming(
@@ -142,21 +142,6 @@ class Polls(LcdWatcher):
                 finding = replace(finding, hint=(not change and self._why_not(each)) or finding.hint)
                 return finding.blaming(each.address if ways else None, "the LCD answers in this pulse")
         return finding
-
-    def _reversed_read(self, fall: int) -> Instruction | None:
-        """A write of A to the data port inside the pulse of a poll, in a program that never reads it."""
-        machine, data = self._machine, self._wiring.data
-        if not data or any(flow.reads_pin(each, data[-1]) for each in flow.instructions_of(machine.program)):
-            return None
-        writes = (each for each in just_before(machine, fall) if str(each.form) == "MOV direct,A")
-        return next(
-            (
-                each
-                for each in writes
-                if each.values[0] == PORTS[data[0] // 8] and Paths(machine).is_in_loop(each)
-            ),
-            None,
-        )
 
     def _why_not(self, test: Instruction) -> str:
         """For a test that cannot see the flag, whichever way it jumps."""

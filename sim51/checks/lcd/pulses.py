@@ -42,7 +42,7 @@ NO_PULSE = Check(
 )
 _LEVELS = {"SETB": 1, "CLR": 0}
 _MAX_STATES = 20_000
-_AFTER_EACH = "After each byte, or each nibble on four wires"
+_AFTER_EACH = "After each byte is put out, or each nibble on four wires"
 
 
 class _Bus(NamedTuple):

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 from functools import cached_property
 
 from lcd_periph import Transfer
 from sim51.checks.check import Check, Finding, Hint, in_c
-from sim51.checks.effects import SCRAMBLED
+from sim51.checks.effects import BUS_FAULTS, SCRAMBLED
 from sim51.checks.lcd.traffic import LcdWatcher
-from sim51.checks.watcher import Run
+from sim51.checks.watcher import Run, finder
+from sim51.cpu.cells import PORTS
 from sim51.engine import flow
 from sim51.formats.notation import format_pins
 
@@ -46,7 +47,25 @@ CONTENTION = Check(
     """,
     has_one_cause=True,
 )
-_POLL_BYTES = 16
+REVERSED = Check(
+    "lcd-poll-reversed",
+    "A wait writes the port where it should read it",
+    """MOV copies from right to left. The busy flag is read with MOV A,P2, and MOV P2,A fights the LCD for the
+    bus instead.""",
+    """
+              CLR P0.0
+      POLL:   SETB P0.2
+    -         MOV P2,A
+    +         MOV A,P2
+              CLR P0.2
+              JB ACC.7,POLL
+              SJMP $
+    """,
+    options="--board pt51",
+    leads_to=SCRAMBLED | BUS_FAULTS | {"lcd-pulse-missing", "lcd-blank", "value-never-used"},
+    shows_late=True,
+)
+_POLL_BYTES, _ACC_7 = 16, 0xE7
 
 
 class Reads(LcdWatcher):
@@ -91,19 +110,27 @@ class Reads(LcdWatcher):
                 ),
             )
 
-    def _findings(self, run: Run) -> Iterable[Finding]:
-        """In a pulse that a test follows, RW is meant to be high."""
-        return (
-            each for each in self.found.values() if each.code != RW_HIGH.code or not self._is_a_poll(each)
-        )
-
-    def _is_a_poll(self, finding: Finding) -> bool:
-        test = self._machine.instruction(self._machine.instruction(finding.address or 0).next_address)
-        goes_back = test.target is not None and 0 < (finding.address or 0) - test.target < _POLL_BYTES
-        return goes_back and test.form.mnemonic in ("JB", "JC") and self._is_never_read
-
     @cached_property
     def _is_never_read(self) -> bool:
         """Straight after a write, a pulse with RW high is a poll, unless the program has no such thing."""
         instructions, data = flow.instructions_of(self._machine.program), self._wiring.data
         return bool(data) and not any(flow.reads_pin(each, data[-1]) for each in instructions)
+
+
+@finder
+def _reversed_polls(run: Run) -> Iterator[Finding]:
+    """A short loop that raises E, writes A to the data port and tests A's top bit, but reads nothing."""
+    machine, wiring = run.machine, run.machine.board.lcd
+    if not (wiring and wiring.data and wiring.e is not None):
+        return
+    ran, port, e = flow.executed(machine), wiring.data[0] // 8, ("bit", flow.bit_address(wiring.e))
+    for test in (
+        each for each in ran if each.target is not None and 0 < each.address - each.target < _POLL_BYTES
+    ):
+        loop = [each for each in ran if (test.target or 0) <= each.address <= test.address]
+        writes = (each for each in loop if str(each.form) == "MOV direct,A" and each.values[0] == PORTS[port])
+        tests_the_flag = flow.operands(test, "bit") == [_ACC_7] and e in map(flow.destination, loop)
+        is_read = any(flow.reads_pin(each, wiring.data[-1]) for each in loop)
+        if tests_the_flag and not is_read and (write := next(writes, None)):
+            message = "this writes A to the LCD's bus, so the wait never reads the busy flag"
+            yield REVERSED.at(write.address, message, f"MOV copies from right to left: MOV A,P{port}.", 0)

@@ -37,7 +37,7 @@ RS_SWAPPED = Check(
 AS_TEXT = Check(
     "lcd-command-as-text",
     "A command is sent as a character",
-    """A command that moves the cursor, sent with RS high, shows as a Japanese character or a blank. Either it
+    """A command that is sent with RS high shows as a Japanese or custom character, or a blank. Either it
     went to the routine for text, or the one for commands leaves RS high or runs on into the other.""",
     """
       $INCLUDE (drivers/pt51.inc)
@@ -50,7 +50,7 @@ AS_TEXT = Check(
               SJMP $
       $INCLUDE (drivers/lcd_8bit.inc)
     """,
-    leads_to={"lcd-text-hidden", "lcd-raw-number"},
+    leads_to={"lcd-text-hidden", "lcd-raw-number", "lcd-display-off"},
     shows_late=True,
     has_one_cause=True,
 )
@@ -73,11 +73,11 @@ NO_COMMAND = Check(
     has_one_cause=True,
 )
 NO_RET_HINT = "Each command is sent again as text. Does the command routine lack its RET?"
-_RULE = (
+RS_RULE = (
     "RS is 0 for a command and 1 for text. Clear or set it before each pulse of E."
     " Is the right routine called?"
 )
-_SET_UP_COMMANDS = {0x01, 0x06, 0x0C, 0x0E, 0x0F, 0x28, 0x38}
+SET_UP_COMMANDS = {0x01, 0x06, 0x0C, 0x0E, 0x0F, 0x28, 0x38}
 _LETTERS_IN_A_ROW = 3
 _TEXT_AS_COMMANDS = "[A-z]([A-z].|.[A-z])"  # two CGRAM addresses in three commands, with no data between
 
@@ -104,7 +104,7 @@ class RegisterSelect(LcdWatcher):
                 )
         elif transfer.in_cgram and (move := self._traffic.odd_move) and self._is_character(move, transfer):
             message = f"the character {chr(move.value)!r} went out with RS low, as a command"
-            finding = self._now(RS_SWAPPED, move.places[0], message, _RULE)
+            finding = self._now(RS_SWAPPED, move.places[0], message, RS_RULE)
             finding.callers = move.places[1:]
             self._keep(finding.noting("RS is set for the next character here", self._last_rs()[1]))
         elif transfer.value & 0xB0 == 0x80 and not transfer.in_cgram:
@@ -139,7 +139,7 @@ class RegisterSelect(LcdWatcher):
         elif self.text_at not in (0, here) or flow.origin_of(
             self._machine, value, (here, *flow.callers(self._machine))
         ):
-            self._add(AS_TEXT, message, _RULE, self._last_rs())
+            self._add(AS_TEXT, message, RS_RULE, self._last_rs())
 
     def _last_rs(self) -> tuple[str, int | None]:
         rs = self._wiring.rs
@@ -148,15 +148,15 @@ class RegisterSelect(LcdWatcher):
         )
 
     def _early_text(self, data: list[int]) -> None:
-        commands = _SET_UP_COMMANDS.intersection(data)
+        commands = SET_UP_COMMANDS.intersection(data)
         if data == [0x38] and not self._traffic.commands:
             message = "the first command, 38h, went out with RS high, as text"
             self.first_as_text = self._now(
-                RS_SWAPPED, self._cpu.acting, message, f"Every pin is high after reset. {_RULE}"
+                RS_SWAPPED, self._cpu.acting, message, f"Every pin is high after reset. {RS_RULE}"
             )
         if len(commands) == 2 and data[-1] in commands:
             listed = " and ".join(f"{each:02X}h" for each in data if each in commands)
-            hint = NO_RET_HINT if data[-1] == self._traffic.last_command else _RULE
+            hint = NO_RET_HINT if data[-1] == self._traffic.last_command else RS_RULE
             self._add(
                 RS_SWAPPED, f"the commands {listed} went out with RS high, as text", hint, self._last_rs()
             )
@@ -173,7 +173,7 @@ class RegisterSelect(LcdWatcher):
 
     def _text_as_commands(self) -> Finding:
         message = f"the text {self.letter_commands!r} went out with RS low, as commands"
-        return self._now(RS_SWAPPED, self._cpu.acting, message, _RULE).noting(*self._last_rs())
+        return self._now(RS_SWAPPED, self._cpu.acting, message, RS_RULE).noting(*self._last_rs())
 
     def _findings(self, run: Run) -> Iterator[Finding]:
         """One or two letters could be addresses in CGRAM, but not if no data ever follows."""
