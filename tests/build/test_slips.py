@@ -293,3 +293,21 @@ def test_a_routine_that_puts_no_byte_out(tmp_path):
 def test_a_slip_in_naming_the_chip_is_refused(line, words, tmp_path):
     with pytest.raises(InputError, match=words):
         ran(tmp_path, f"{line}\nvoid main(void) {{ while (1); }}")
+
+
+@pytest.mark.parametrize(
+    ("start", "found"),
+    [("ET1 = TR0 = EA = 1;", ["interrupt-never-comes"]), ("IE = 0x8A; TR0 = TR1 = 1;", ["no-handler"])],
+)
+def test_start_up_code_at_a_vector_is_no_handler(start, found, tmp_path):
+    text = f"bit b = 1; void tick(void) interrupt 1 {{ P1++; }}\nvoid main(void) {{ {start} while (1); }}"
+    assert [each.code for each in warnings(ran(tmp_path, text, "30ms"))] == found
+
+
+@pytest.mark.parametrize(
+    ("top", "words"), [("#include <at89c513.h>", "Did you mean at89c5131.h"), ("", "<at89c5131.h> missing")]
+)
+def test_a_header_that_is_misspelt_or_absent(top, words, tmp_path):
+    (tmp_path / "a.c").write_text(f"{top}\nvoid main(void) {{ TMOD = 1; }}")
+    with pytest.raises(InputError, match=words):
+        load_program(tmp_path / "a.c")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from pathlib import PureWindowsPath
+from pathlib import Path, PureWindowsPath
 
 from asm import Diagnostic, InputError, Place
 from asm.diagnostics import did_you_mean, input_error
@@ -11,6 +11,7 @@ from asm.names import BITS, SFRS
 from sim51.build.keil_c.declarations import QUALIFIERS
 from sim51.build.keil_c.gathering import Gathered
 from sim51.build.keil_c.tokens import TYPE_WORDS
+from sim51.build.neighbours import C_SUFFIXES, sources_in
 
 _MESSAGE = re.compile(r"^(.+?):(\d+):(?:\d+:)? *(?:fatal )?(?:error(?: \d+)?|(syntax error)): *(.*)$", re.M)
 _DEFINITION = re.compile(r"\b(?:void|char|int|long|float|bit)[\s*]+(\w+)\s*\(")
@@ -39,6 +40,7 @@ _PLAINER = {
     "incompatible types": "Is an & missing, where a pointer is wanted?",
     "Initializer element is not a constant": "A global starts as a constant. A pin is named with sbit.",
 }
+_USUAL_HEADERS = ("at89c5131.h", "reg51.h", "reg52.h", "stdio.h", "string.h", "intrins.h")
 _ERRORS_SHOWN = 20
 
 
@@ -73,10 +75,18 @@ def _type_hint(gathered: Gathered, place: Place | None, message: str) -> str:
 
 def _register_hint(name: str) -> str:
     registers = {*SFRS, *BITS} - {name} if len(name) > 1 else set()
+    if name in SFRS or name in BITS:
+        return "If it is the chip's own, is #include <at89c5131.h> missing from this file?"
     if name.upper() in registers:
         return f"Did you mean {name.upper()}? In C, capitals matter."
     with_zero = re.sub("O$", "0", name.upper())
     return f"Did you mean {with_zero}, with the digit zero?" * (with_zero in registers)
+
+
+def _include_hint(name: str, place: Place | None) -> str:
+    beside = (path.name for path in sources_in(Path(place.file).parent, C_SUFFIXES)) if place else ()
+    advice = "Put it beside this file, or name its folder with -I."
+    return f"{did_you_mean(name, [*beside, *_USUAL_HEADERS])} {advice}".strip()
 
 
 def _where_declared(gathered: Gathered) -> str:
@@ -104,7 +114,7 @@ def compiler_errors(gathered: Gathered, messages: str) -> InputError:
         if missing:
             message, hint = (
                 f"cannot find the included file '{missing}'",
-                "Put it beside this file, or name its folder with -I.",
+                _include_hint(missing, place),
             )
             errors.setdefault(place, Diagnostic("include-not-found", "error", message, hint, place))
         elif is_syntax:

@@ -8,6 +8,7 @@ from typing import Any
 from asm.disassembler import instructions_in
 from asm.isa import BY_MNEMONIC, ERASED, Instruction
 from asm.names import BITS, SFRS, byte_of_bit, hex_literal
+from sim51.build.keil_c.variables import CProgram
 from sim51.build.neighbours import handler_numbers
 from sim51.checks.check import AT_THE_END, Check, Finding, Hint
 from sim51.checks.devices.waits import endless_wait
@@ -111,8 +112,9 @@ class Handlers(Watcher):
             is_main_code = is_main_code or any(each.next_address > vector for each in before)
             is_jump = cpu.instruction(vector).form.mnemonic in _JUMPS
             is_missing = not is_jump and (is_main_code or cpu.code[vector] == ERASED)
-            # SDCC puts a jump at each handler's vector, and fills the others with RETI or start-up code.
-            is_missing = is_missing or (program.is_c and (not is_jump or cpu.code[vector] == _RETI))
+            if isinstance(program, CProgram):  # SDCC fills the other vectors with RETI or start-up code
+                starts = {each.start for each in program.functions.values()}
+                is_missing = not is_jump or cpu.instruction(vector).target not in starts
         else:
             is_missing = item is None or not item.is_instruction or bool(is_main_code)
         if not is_missing:
@@ -176,11 +178,12 @@ class Handlers(Watcher):
         return self._uses[key]
 
     def _is_meant(self, source: Source, enable: str, run: str) -> bool:
-        """Its own bit is set. Or all else is, and its flag is up with nothing to answer it."""
+        """Its own bit is set. Or all else is, and its flag is up, or will be, with nothing to answer it."""
         machine = self._machine
         if machine.read(enable):
             return True
-        is_asking = machine.read("EA") and machine.read(run) and machine.chip.interrupts.requests & source.bit
+        is_due = machine.chip.interrupts.requests & source.bit or machine.stop == "halted"
+        is_asking = machine.read("EA") and machine.read(run) and is_due
         led_to = (flow.successors(each) for each in flow.instructions_of(machine.program))
         if not is_asking or any(source.vector in each for each in led_to):  # as from the handler above it
             return False

@@ -116,7 +116,7 @@ def _running_timers(run: Run) -> Iterator[Finding]:
             yield from (
                 *_mode_wiped(machine, number),
                 *_counts_nothing(machine, number),
-                *_runs_on(machine, number),
+                *(() if run.has("no-handler") else _runs_on(machine, number)),
             )
 
 

@@ -42,7 +42,10 @@ BLANK = Check(
     severity="note",
 )
 _PLACES_SHOWN = 4
-_TRACE_IT = "Step through it in the debugger. Its Transfers tab, like `run --trace-lcd`, lists what is sent."
+_TRACE_IT = (
+    "Step through it in the debugger. `run --trace-lcd` lists what is sent, as does the Transfers tab in the"
+    " terminal and the page."
+)
 
 
 @finder
