@@ -200,7 +200,8 @@ def feedback_on_tests(result: SubmissionResult, *, is_for_teacher: bool = False)
         if test.question != (previous.question if previous else ""):
             lines.append(question_heading(test))
         points = "?" if test.doubt else f"{test.score:g}"
-        lines.append(f"[{test.status}] {test.name} ({points} of {test.max_score:g})")
+        status = "in part" if 0 < test.score < test.max_score else test.status
+        lines.append(f"[{status}] {test.name} ({points} of {test.max_score:g})")
         message = "" if result.problem else test.message(is_for_teacher=is_for_teacher)
         if previous and "\n" in message and message == previous.details:
             message = "As above."

@@ -446,3 +446,32 @@ def test_a_document_that_was_marked_by_hand_is_not_said_to_fail(regrade):
     regrade("S 3")
     feedback = Path("out/feedback/S 3_3.txt").read_text("utf-8")
     assert ("3 of 4" in feedback, "build" in feedback or "failed" in feedback) == (True, False)
+
+
+def test_an_added_file_that_could_replace_either_of_two_is_refused(regrade):
+    lay_out(
+        {
+            "S 3/lab/a/main.asm": GOOD,
+            "S 3/lab/b/main.asm": WRONG,
+            "x/S 3/main.asm": "",
+            "y/S 3/b/main.asm": GOOD,
+        }
+    )
+    regrade("S 3")
+    assert "lab/a/main.asm, lab/b/main.asm" in regrade("x/S 3", "--add").err
+    assert "a new lab/b/main.asm" in regrade("y/S 3", "--add").err
+
+
+def test_points_by_hand_are_recalled_after_a_resubmission(regrade):
+    lab = f"{ADDS}[[test]]\nname = 'report'\nmanual = true\n"
+    lay_out({"lab.toml": lab, "out/corrections.csv": "name,report\nS 1,0\n", "S 1/b.asm": GOOD})
+    assert "still apply" not in regrade().err
+    assert "still apply to: S 1" in regrade("S 1").err
+
+
+def test_one_of_two_namesakes_is_dropped_by_their_id(regrade):
+    lay_out(moodle({"twin/S 1_9": WRONG}))
+    regrade("twin")
+    assert "'S 1 (1)' or 'S 1 (9)'" in regrade("--drop", "S 1").err
+    regrade("--drop", "S 1 (1)")
+    assert marks() == {"S 2": "0", "S 1": "0"}

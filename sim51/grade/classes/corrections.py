@@ -27,10 +27,10 @@ class Correction:
     comment: str = ""
     rows: Sequence[str] = ()  # the ids of the gradebook's rows
 
-    def is_about_the_files(self, lab: Lab) -> bool:
-        """Unlike the points for a viva, or a team's rows."""
-        by_hand = {test["name"] for test in lab.tests if test.get("manual")}
-        return bool(self.points.keys() - by_hand) or replace(self, points={}, rows=()) != Correction()
+    @property
+    def is_about_the_files(self) -> bool:
+        """Unlike a team's rows."""
+        return replace(self, rows=()) != Correction()
 
     @property
     def is_in_points(self) -> bool:
@@ -178,5 +178,8 @@ class _Row:
         ids = listed([students[n].lms_id or "none" for n in sorted(by_name)])
         hint = "Give the name and id as in marks.csv." + f" The ids of that name are: {ids}." * bool(by_name)
         hint = hint if by_name else did_you_mean(name, names, hint)
-        absent = " For one who handed in nothing, put the mark in the sheet that you give to --gradebook."
+        absent = (
+            " After --fresh or --drop, give their files again or remove the row. For one who handed in"
+            " nothing, put the mark in the sheet that you give to --gradebook."
+        )
         raise self._sheet.error(message, hint + absent * (not (found or by_name)), self._index)

@@ -6,10 +6,11 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from asm.diagnostics import input_error
-from sim51.formats.notation import listed
+from asm.diagnostics import did_you_mean, input_error
+from sim51.formats.notation import BadValue, listed
 from sim51.grade.classes.gradebook import Gradebook
 from sim51.grade.classes.ledger import Ledger, Line
+from sim51.grade.classes.sheets import plain
 from sim51.grade.intake.lms import Student
 from sim51.grade.intake.submissions import Bundle
 
@@ -69,6 +70,18 @@ def is_a_student(name: str, lines: list[Line], book: Gradebook | None) -> bool:
     return name.casefold() in known or bool(
         (book and book.ids_named(name)) or _by_name_and_id(name, lines, book)
     )
+
+
+def number_named(name: str, lines: list[Line]) -> int:
+    """For --drop: by a name alone, or with its id in brackets."""
+    spellings = {line: f"{line.student.name} ({line.student.lms_id or 'no id'})" for line in lines}
+    found = [line for line in lines if plain(name) in (plain(line.student.name), plain(spellings[line]))]
+    if len(found) > 1:
+        raise BadValue(f"give one of {' or '.join(repr(spellings[each]) for each in found)}", "drop")
+    if not found:
+        hint = did_you_mean(name, (each.student.name for each in lines), "Give the name as in marks.csv.")
+        raise BadValue(f"no submission is from {name!r}. {hint}", "drop")
+    return found[0].number
 
 
 def _by_name_and_id(text: str, lines: list[Line], book: Gradebook | None) -> Student | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePosixPath
 
+from asm.diagnostics import input_error
 from sim51.formats.notation import listed
 from sim51.grade.classes.corrections import Correction
 from sim51.grade.classes.ledger import Ledger, Line, digest, digest_of
@@ -48,10 +49,12 @@ class Resubmissions:
 
     def _changes(self, line: Line, submission: Submission) -> str:
         """Someone who hands in one question again may think that the others stay."""
-        new = set(map(_base, submission.files))
-        gone = [_base(name) for name, _ in self._ledger.files(line.number) if _base(name) not in new]
+        old, new = dict(self._ledger.files(line.number)), set(map(_base, submission.files))
+        gone = [_base(name) for name in old if _base(name) not in new]
         result = self._ledger.result(line.number) if line.basis else None
-        changes = [f"the tests gave {result.score:g} before"] if result and not result.needs_attention else []
+        changes = [f"the tests gave {result.score:g} before"] if result and not result.problem else []
+        if self._adds and (replaced := [name for name in old if submission.files.get(name) != old[name]]):
+            changes.append(f"a new {listed(replaced)}")
         changes += [f"now without {listed(gone)}, which the same command with --add brings back"] * bool(gone)
         return f" ({'; '.join(changes)})" * bool(changes)
 
@@ -76,7 +79,12 @@ def _joined(old: Submission, new: Submission) -> Submission:
     files, folder = dict(old.files), next(sources, PurePosixPath())
     for name, data in new.files.items():
         alike = [each for each in old.files if _base(each).lower() == _base(name).lower()]
-        files[alike[0] if len(alike) == 1 else name if "/" in name else str(folder / name)] = data
+        if len(alike) > 1 and "/" not in name and name not in alike:
+            message = f"{new.student.name} has several files called {name}: {listed(alike)}"
+            hint = "Put the new one in a folder named like that of the file that it replaces."
+            raise input_error("ambiguous-student", message, hint)
+        same = [each for each in alike if f"/{each}".lower().endswith(f"/{name}".lower())] or alike
+        files[same[0] if len(same) == 1 else name if "/" in name else str(folder / name)] = data
     return new._replace(files=files, paths={}, unread=[*dict.fromkeys([*old.unread, *new.unread])])
 
 
@@ -88,7 +96,7 @@ def outdated_corrections(
     points = [test.get("points", 1) for test in lab.tests]
     for index, correction in corrections.items():
         key = digest([lines[index].number, correction])
-        files = lines[index].files_digest if correction.is_about_the_files(lab) else None
+        files = lines[index].files_digest if correction.is_about_the_files else None
         now = digest([files, points if correction.is_in_points else None])
         seen[key] = earlier.get(key, now)
         outdated += [index] * (seen[key] != now)

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 
-from asm.diagnostics import did_you_mean
 from asm.text import decode
 from sim51.formats.notation import BadValue, listed
 from sim51.grade.classes import folder
 from sim51.grade.classes.corrections import Correction, read_corrections
 from sim51.grade.classes.gradebook import Gradebook
-from sim51.grade.classes.identities import follow_changed_names, is_a_student, with_namesakes_joined
+from sim51.grade.classes.identities import (
+    follow_changed_names,
+    is_a_student,
+    number_named,
+    with_namesakes_joined,
+)
 from sim51.grade.classes.ledger import Ledger, Line, digest
 from sim51.grade.classes.resubmissions import Resubmissions, outdated_corrections
-from sim51.grade.classes.sheets import Sheet, plain, read_sheet
+from sim51.grade.classes.sheets import Sheet, read_sheet
 from sim51.grade.intake.submissions import Download, LeftOut, distinct_names
 from sim51.grade.lab import Lab
 from sim51.grade.marking import Job, unmarked
@@ -100,7 +104,7 @@ class Roll:
         everyone = self.ledger.lines()
         names = distinct_names([line.student for line in everyone])
         by_number = {line.number: name for line, name in zip(everyone, names, strict=True)}
-        gone = [_number_named(name, by_number) for name in dropped]
+        gone = [number_named(name, everyone) for name in dropped]
         for number in gone:
             self.ledger.remove(number)
         self._given = dict.fromkeys(number for number in history.numbers if number not in gone)
@@ -213,14 +217,6 @@ class Roll:
     def sources(self, index: int, names: Sequence[str]) -> dict[str, str]:
         files = {name: data for name, data in self.ledger.files(self.lines[index].number) if name in names}
         return {name: decode(files[name]).text for name in names if name in files}
-
-
-def _number_named(name: str, names: Mapping[int, str]) -> int:
-    for number, each in names.items():
-        if plain(each) == plain(name):
-            return number
-    hint = did_you_mean(name, names.values(), "Give the name as it is in marks.csv.")
-    raise BadValue(f"no submission is from {name!r}. {hint}", "drop")
 
 
 @cache
