@@ -28,6 +28,8 @@ def slipped(*changes, duration="60ms", board="pt51"):
         ("JB ACC.7", "JNB ACC.7", "lcd-bad-poll", "stopped waiting"),
         ("JB ACC.7,POLL", "JNB ACC.0,POLL", "lcd-bad-poll", "keeps polling"),
         ("CLR RS\n            SETB RW", "SETB RW", "lcd-bad-poll", "RS high"),
+        ("JB ACC.7,POLL", "JC POLL", "lcd-bad-poll", "nothing puts the busy flag there"),
+        ("MOV A,LCD_DATA", "MOV A,#LCD_DATA", "lcd-bad-poll", "With a #"),
         ("#38h", "#38", "lcd-bus-width", "38 in decimal"),
         ("#01h", "#04h", "lcd-text-hidden", "06h"),
         (

@@ -12,7 +12,7 @@ from sim51.checks.check import AT_THE_END, Check, Finding, Hint, in_c
 from sim51.checks.effects import SCRAMBLED
 from sim51.checks.lcd.traffic import LcdWatcher, just_before
 from sim51.checks.watcher import Run
-from sim51.cpu.cells import ACC, PORTS
+from sim51.cpu.cells import ACC, CARRY, PORTS
 from sim51.cpu.facts import Fact
 from sim51.engine import flow
 from sim51.formats.notation import format_pins
@@ -150,9 +150,15 @@ class Polls(LcdWatcher):
             return ""
         flag, port = format_pins(data[-1:]), data[-1] // 8
         if not any(flow.reads_pin(each, data[-1]) for each in flow.instructions_of(machine.program)):
-            advice = f"While E is high, MOV A,P{port}. Then test ACC.{data[-1] % 8}."
+            numbers = flow.numbers_in(just_before(machine, test.address))
+            slip = "With a #, MOV loads the port's address and not its pins. " * (PORTS[port] in numbers)
+            advice = f"{slip}While E is high, MOV A,P{port}. Then test ACC.{data[-1] % 8}."
             return f"The busy flag is {flag}, and nothing reads it. {advice}"
         bits = [bit for bit in flow.operands(test, "bit") if byte_of_bit(bit) in (SFRS["ACC"], PORTS[port])]
+        if CARRY in flow.touches(test).reads and not any(
+            CARRY in flow.touches(each).writes for each in just_before(machine, test.address)
+        ):
+            return f"This tests C, but nothing puts the busy flag there. Test it in A: JB ACC.{data[-1] % 8}."
         if (others := flow.operands(test, "bit")) and not bits:
             copy = f"which MOV A,P{port} puts in ACC.{data[-1] % 8}"
             return f"This tests {bit_name(others[0])}. The busy flag is {flag}, {copy}."
