@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
 from asm import Diagnostic, InputError, Place
 from asm.diagnostics import did_you_mean, input_error
 from asm.names import BITS, SFRS
+from asm.text import read_text
 from sim51.build.keil_c.declarations import QUALIFIERS
 from sim51.build.keil_c.gathering import Gathered
 from sim51.build.keil_c.tokens import TYPE_WORDS
-from sim51.build.neighbours import C_SUFFIXES, sources_in
+from sim51.build.neighbours import C_SUFFIXES, included_names, sources_in
 
 _MESSAGE = re.compile(r"^(.+?):(\d+):(?:\d+:)? *(?:fatal )?(?:error(?: \d+)?|(syntax error)): *(.*)$", re.M)
 _DEFINITION = re.compile(r"\b(?:void|char|int|long|float|bit)[\s*]+(\w+)\s*\(")
@@ -37,7 +39,6 @@ _HABITS = (
 _KEYWORDS = {*TYPE_WORDS, *QUALIFIERS, "return", "else", "do", "case", "goto", "struct", "enum", "double"}
 _PLAINER = {
     "Structure/Union expected": "A struct takes . and a pointer to one takes ->.",
-    "incompatible types": "Is an & missing, where a pointer is wanted?",
     "Initializer element is not a constant": "A global starts as a constant. A pin is named with sbit.",
 }
 _USUAL_HEADERS = ("at89c5131.h", "reg51.h", "reg52.h", "stdio.h", "string.h", "intrins.h")
@@ -83,6 +84,30 @@ def _register_hint(name: str) -> str:
     return f"Did you mean {with_zero}, with the digit zero?" * (with_zero in registers)
 
 
+def _conversion_hint(where: str, messages: str) -> str:
+    """From the two types that SDCC prints under its message."""
+    types = re.search(rf"{re.escape(where)}: error .*\s+from type '(.*)'\s+to type '(.*)'", messages)
+    match [bool(re.search(r"[*\[]", each)) for each in types.groups()] if types else []:
+        case [True, False]:
+            return "A string, an array or a pointer is given where one character or number is wanted."
+        case [False, True]:
+            return "Is an & missing, where a pointer is wanted?"
+    return ""
+
+
+def _header_hint(gathered: Gathered, name: str, place: Place | None) -> str:
+    """For a header beside the file that has the name, and that it does not include."""
+    if place is None:
+        return ""
+    included = included_names(gathered.texts.get(place.file, "").lower())
+    for path in sources_in(Path(place.file).parent, (".h",)):
+        is_unused = path.name.lower() not in included and path.name != Path(place.file).name
+        with suppress(InputError):
+            if is_unused and re.search(rf"\b{name}\b", read_text(path).text):
+                return f'{path.name} has that name. Is #include "{path.name}" missing?'
+    return ""
+
+
 def _include_hint(name: str, place: Place | None) -> str:
     beside = (path.name for path in sources_in(Path(place.file).parent, C_SUFFIXES)) if place else ()
     advice = "Put it beside this file, or name its folder with -I."
@@ -106,9 +131,12 @@ def compiler_errors(gathered: Gathered, messages: str) -> InputError:
             text = f"there is no function {undeclared[1]} declared before this line"
             functions = {name for each in gathered.texts.values() for name in _DEFINITION.findall(each)}
             name = undeclared[1].strip("'")
-            hint = _where_declared(gathered) if name in functions else did_you_mean(name, functions)
+            hint = _header_hint(gathered, name, place) or (
+                _where_declared(gathered) if name in functions else did_you_mean(name, functions)
+            )
         if unknown := re.match(r"Undefined identifier '(\w+)'", text):
-            hint = hint or _register_hint(unknown[1])
+            hint = hint or _register_hint(unknown[1]) or _header_hint(gathered, unknown[1], place)
+        hint = hint or _conversion_hint(f"{file}:{line}", messages)
         hint = hint or next((advice for words, advice in _PLAINER.items() if words in text), "")
         missing = gathered.missing.get(PureWindowsPath(text.partition(":")[0]).name)
         if missing:
