@@ -475,3 +475,10 @@ def test_one_of_two_namesakes_is_dropped_by_their_id(regrade):
     assert "'S 1 (1)' or 'S 1 (9)'" in regrade("--drop", "S 1").err
     regrade("--drop", "S 1 (1)")
     assert marks() == {"S 2": "0", "S 1": "0"}
+
+
+def test_an_added_file_in_another_folder_replaces_nothing(regrade):
+    lay_out({"S 3/Q1/main.asm": GOOD, "x/S 3/Q2/main.asm": WRONG})
+    regrade("S 3")
+    regrade("x/S 3", "--add")
+    assert "Q1/main.asm, Q2/main.asm" in rows_of("out/marks.csv")[2]["note"]

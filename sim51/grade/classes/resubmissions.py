@@ -73,18 +73,22 @@ def _base(name: str) -> str:
     return PurePosixPath(name).name
 
 
+def _end_alike(one: str, other: str) -> bool:
+    shorter, longer = sorted((f"/{one}".lower(), f"/{other}".lower()), key=len)
+    return longer.endswith(shorter)
+
+
 def _joined(old: Submission, new: Submission) -> Submission:
     """A new file takes the place of the one old file of its name, or else goes beside the sources."""
     sources = (PurePosixPath(name).parent for name in old.files if name.lower().endswith(SOURCE_SUFFIXES))
     files, folder = dict(old.files), next(sources, PurePosixPath())
     for name, data in new.files.items():
-        alike = [each for each in old.files if _base(each).lower() == _base(name).lower()]
-        if len(alike) > 1 and "/" not in name and name not in alike:
-            message = f"{new.student.name} has several files called {name}: {listed(alike)}"
+        same = [name] if name in old.files else [each for each in old.files if _end_alike(each, name)]
+        if len(same) > 1:
+            message = f"{new.student.name} has several files called {name}: {listed(same)}"
             hint = "Put the new one in a folder named like that of the file that it replaces."
             raise input_error("ambiguous-student", message, hint)
-        same = [each for each in alike if f"/{each}".lower().endswith(f"/{name}".lower())] or alike
-        files[same[0] if len(same) == 1 else name if "/" in name else str(folder / name)] = data
+        files[same[0] if same else name if "/" in name else str(folder / name)] = data
     return new._replace(files=files, paths={}, unread=[*dict.fromkeys([*old.unread, *new.unread])])
 
 
