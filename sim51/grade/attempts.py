@@ -82,7 +82,8 @@ class SecondThoughts:
             ]
         attempts = (self._attempt(each, question) for each in rivals[:MAX_PROGRAMS])
         if better := next((each for each in attempts if each.score > answer.score), None):
-            answer = answer.doubted(f"{better.candidate.main} does better than {main}.")
+            rival = f"{main}, which answers {solves}" if solves else main
+            answer = answer.doubted(f"{better.candidate.main} does better than {rival}.")
         if strays := self._builder.versions_apart_from(answer.candidate):
             with_the_labs = self._attempt(answer.candidate._replace(takes_labs_includes=True), question)
             if with_the_labs.score > answer.score:

@@ -14,6 +14,7 @@ import pytest
 
 from sim51.grade import workers
 from tests.grade.support import GOOD, LAB, WRONG, lay_out, marks, moodle, rows_of, zipped
+from tests.support import assemble
 
 SHEET = "Identifier,Full name,Grade,Maximum Grade\n" + "".join(
     f"Participant {n},S {n},,100.00\n" for n in (1, 2, 3)
@@ -482,3 +483,9 @@ def test_an_added_file_in_another_folder_replaces_nothing(regrade):
     regrade("S 3")
     regrade("x/S 3", "--add")
     assert "Q1/main.asm, Q2/main.asm" in rows_of("out/marks.csv")[2]["note"]
+
+
+def test_a_mark_for_a_hex_file_alone_stands_and_is_named(regrade):
+    lay_out({"S 3/a.hex": assemble("SJMP $").hex_text()})
+    assert "with no source. Their marks stand until you correct them: S 3" in regrade("S 3").err
+    assert "hex" not in regrade("class").err

@@ -125,7 +125,9 @@ class Builder:
         close = next(holding, None) or nearest(wanted, alike)
         return replace(
             error,
-            hint=f"The submission has {close}. Was it renamed or moved?" if close else "Hand it in too.",
+            hint=f"The submission has {close}, under another name or in another folder."
+            if close
+            else "Hand it in too.",
         )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 
+from sim51.build.neighbours import HEX_SUFFIXES
 from sim51.grade.results import SubmissionResult
 
 
@@ -16,6 +17,7 @@ class Summary:
         self.doubtful: list[str] = []
         self.gains: list[str] = []  # from own_inputs = "skip"
         self.cut_short: list[str] = []  # by the end of a test's time
+        self.hex_only: list[str] = []
         self.passes = Counter[str]()  # by test
         self.warnings = Counter[str]()  # how many submissions have each
         for result in results:
@@ -26,6 +28,8 @@ class Summary:
             if result.needs_attention:
                 self.doubtful.append(result.name)
                 continue
+            if result.files and all(name.lower().endswith(HEX_SUFFIXES) for name in result.files):
+                self.hex_only.append(result.name)
             self.scores.append(result.score)
             self.passes.update(test.name for test in result.tests if test.status == "passed")
             self.warnings.update(sorted({code for test in result.tests for code in test.warnings}))
@@ -36,12 +40,14 @@ class Summary:
 
     @property
     def advice(self) -> list[str]:
-        """On marks that stand, but that another setting of the lab would raise."""
+        """On marks that stand, but that the teacher may want to change."""
         names_by_advice = {
             'These store their own values over the inputs, and would gain from own_inputs = "skip" in the lab'
             " file": self.gains,
             "These were still running when a test's time ended, and have its expected result at another"
             " moment. Their marks stand until you correct them. A longer test helps only those that do not"
             " repeat": self.cut_short,
+            "These were marked on a hex file, with no source. Their marks stand until you correct"
+            " them": self.hex_only,
         }
         return [f"{advice}: {', '.join(names)}" for advice, names in names_by_advice.items() if names]
