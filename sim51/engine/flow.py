@@ -166,7 +166,7 @@ def can_return(code: bytes, routine: int) -> bool:
     return any(instruction_at(code, address).form.mnemonic in ("RET", "RETI", "JMP") for address in ends)
 
 
-def _loop_round(machine: Engine, address: int) -> list[Instruction]:
+def loop_round(machine: Engine, address: int) -> list[Instruction]:
     """The smallest that has run, if it is short."""
     ran = sorted(executed(machine), key=lambda each: each.address)
     loops = [
@@ -179,12 +179,12 @@ def _loop_round(machine: Engine, address: int) -> list[Instruction]:
 
 
 def innermost_loop(machine: Engine) -> list[Instruction]:
-    return _loop_round(machine, machine.pc)
+    return loop_round(machine, machine.pc)
 
 
 def waiting_loop(machine: Engine) -> list[Instruction]:
     """The smallest short loop that the program is in now, at the outermost level where it reads something."""
-    loops = (_loop_round(machine, address) for address in (*callers(machine)[::-1], machine.pc))
+    loops = (loop_round(machine, address) for address in (*callers(machine)[::-1], machine.pc))
     return next(
         (loop for loop in loops if any(sources(each) or each.form.mnemonic == "JBC" for each in loop)), []
     )

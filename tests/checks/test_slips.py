@@ -370,3 +370,34 @@ def test_a_wrong_bit_that_is_tested_before_e_falls():
     changes = "            CLR EN\n            JB ACC.7,POLL", "JB ACC.0,POLL | CLR EN"
     first = slipped(*changes).diagnostics()[0]
     assert (first.place.text.strip(), first.hint[:16]) == ("JB ACC.0,POLL", "This tests bit 0")
+
+
+COUNTED = (
+    "MOV DPTR,#MESSAGE | MOV R3,{} | L: CLR A | MOVC A,@A+DPTR | LCALL CHARACTER | INC DPTR"
+    " | DJNZ R3,L | SJMP $"
+)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line", "words"),
+    [
+        ("MOV A,#01h", "MOV A,#07h", "MOV A,#07h", "shifts the display"),
+        ("MOV DPTR,#MESSAGE", COUNTED.format("2"), "MOV R3,2", "lack a #"),
+        ("MOV DPTR,#MESSAGE", COUNTED.format("#20h"), "MOV R3,#20h", "more often than the text is long"),
+    ],
+)
+def test_hidden_text_is_blamed_on_what_hid_it(old, new, line, words):
+    [found] = [each for each in slipped(old, new).diagnostics() if each.code == "lcd-text-hidden"]
+    assert (found.place.text.split(";")[0].strip(), words in found.message + found.hint) == (line, True)
+
+
+def test_a_first_command_that_is_lost_to_the_fall_of_e_from_reset():
+    first = slipped("            CLR RS              ;", "CLR EN | CLR RS ;").diagnostics()[0]
+    assert (first.code, first.notes[0].message) == ("lcd-write-while-busy", "E first falls here")
+
+
+def test_a_set_up_that_is_never_called_is_pointed_out():
+    found = slipped(
+        "            MOV A,#38h", "SJMP TEXT | MOV A,#38h", "MOV DPTR", "TEXT: MOV DPTR"
+    ).diagnostics()
+    assert (found[0].code, "has not run" in found[0].notes[0].message) == ("lcd-display-off", True)

@@ -25,7 +25,7 @@ _HABITS = (
         r"^ names a pin only in an sbit declaration. Write P\1_\2, or sbit NAME = P\1^\2;",
     ),
     (
-        r"(?:\b(?:char|int)[\s*]+|,\s*(?!bit))(data|code|bit|[ixp]data)\s*[,;)=\[]",
+        r"(?:\b(?:char|int)[\s*]+|[,=]\s*(?!bit))(data|code|bit|[ixp]data)\s*[,;)=\[]",
         r"\1 is a keyword of Keil C. Choose another name.",
     ),
     (

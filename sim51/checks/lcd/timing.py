@@ -157,6 +157,13 @@ class Timing(LcdWatcher):
             None,
             "Poll the busy flag, or wait 40 µs after each write and 1.6 ms after clear or home.",
         )
+        if self.busy_with and self.busy_with[0][1] and not self._traffic.writes:
+            message += " with a read, which is what E's first fall makes while RS and RW are high from reset"
+            hint = (
+                "Clear RS, and only then E, in the program's first lines. The power-on delay goes after them."
+            )
+            self._add(check, message, hint, ("E first falls here", self.busy_with[1]))
+            return
         if self.busy_with:
             earlier, address, frames = self.busy_with
             calls = [frame - 1 for frame in frames if 0 < frame < RETURN_ADDRESS]

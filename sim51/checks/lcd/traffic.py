@@ -132,6 +132,13 @@ class Traffic(Watcher):
 
     def with_set_up(self, finding: Finding) -> Finding:
         """For a fault of something that the set-up left out."""
+        machine = self._machine
+        unrun = (each for each in flow.instructions_of(machine.program) if not machine.has_run(each.address))
+        sets_up = (each.address for each in unrun if flow.operands(each, "#data") in ([0x38], [0x28]))
+        if not self.has_set_up and (idle := next(filter(machine.program.place_of, sets_up), None)):
+            finding = finding.noting(
+                "this may be the set-up, but it has not run. Is its routine called?", idle
+            )
         return finding.noting(
             f"the commands sent start here: {self.first_commands}", *map(self.line_of, self.commands[:1])
         )

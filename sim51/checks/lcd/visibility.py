@@ -8,12 +8,14 @@ from dataclasses import replace
 from functools import cache
 from itertools import dropwhile
 
+from asm.isa import Instruction
 from lcd_periph import Controller, Panel, Transfer
 from lcd_periph.rom import CHARACTERS
 from sim51.board.display import Display
 from sim51.checks.check import AT_THE_END, Check, Finding, Hint
-from sim51.checks.lcd.traffic import DISPLAY_ON, LcdWatcher
+from sim51.checks.lcd.traffic import DISPLAY_ON, LcdWatcher, Sent
 from sim51.checks.watcher import Run
+from sim51.engine import Engine, flow
 
 ONE_LINE = Check(
     "lcd-one-line-mode",
@@ -123,6 +125,7 @@ class Visibility(LcdWatcher):
         self.hidden_text = ""
         self.unseen: set[int] = set()  # DDRAM indexes whose text has not been in view
         self.has_shifted = False
+        self.shifter: Sent | None = None  # the first command to shift the display, or to make text do so
         self.bad_address: Finding | None = None  # reported only if text follows it
         self._traffic.listen(self._write)
 
@@ -132,6 +135,8 @@ class Visibility(LcdWatcher):
             return
         if not transfer.rs:
             self._command(transfer.value, controller)
+            if self.shifter is None and (transfer.value in (0x05, 0x07) or transfer.value >> 3 == 3):
+                self.shifter = self._traffic.just_sent(transfer)
         elif not transfer.in_cgram:
             self._character(transfer, controller)
         if controller.shift:
@@ -233,7 +238,11 @@ class Visibility(LcdWatcher):
         is_parked = self._machine.stop != "time"
         if self.unlit and (is_parked or not self._traffic.was_on):
             yield self._with_near_miss(replace(self.unlit, time=AT_THE_END))
-        if self.hidden and (not self.has_shifted or (is_parked and self.unseen)):
+        lcd = self._display.lcd
+        is_shifted_out = self.unseen and self.unseen <= visible(lcd.panel, lcd.controller.two_lines, 0)
+        if self.hidden and is_parked and is_shifted_out and self.shifter:
+            yield self._shifted_out(self.hidden, self.shifter)
+        elif self.hidden and (not self.has_shifted or (is_parked and self.unseen)):
             message = (
                 f"{self.hidden_text.strip()!r} is written beyond the edge of the screen, "
                 f"{self.hidden.message}, "
@@ -244,4 +253,35 @@ class Visibility(LcdWatcher):
             hint = _RUNAWAY_HINT if is_runaway else self.hidden.hint
             if is_repeated and self.hidden_text.isalnum():
                 hint = "The same character comes again and again. Does the loop step on to the next one?"
-            yield replace(self.hidden, message=message, hint=hint, count=1)
+            finding = replace(self.hidden, message=message, hint=hint, count=1)
+            if (is_runaway or not self.hidden_text.isascii()) and (load := _count_of(self._machine, finding)):
+                hint = (
+                    "The loop goes round more often than the text is long."
+                    " Does its count lack a #, or have an H too many?"
+                )
+                finding = replace(finding, hint=hint).blaming(load.address, "it is written here")
+            yield finding
+
+    def _shifted_out(self, hidden: Finding, command: Sent) -> Finding:
+        message = (
+            f"command {command.value:02X}h shifts the display, so {self.hidden_text.strip()!r} is out of view"
+        )
+        hint = Hint.with_bytes(
+            "For text that stays still, the entry mode is {}, and {} undoes a shift.", 0x06, 0x02
+        )
+        finding = replace(hidden, message=message, hint=hint, count=1)
+        return finding.blaming(self._traffic.line_of(command), "the text is written here")
+
+
+def _count_of(machine: Engine, finding: Finding) -> Instruction | None:
+    """The load of the register that counts the loop which sent the text, in assembly."""
+    loops = (flow.loop_round(machine, at) for at in (finding.address or 0, *finding.callers))
+    loop = next((each for each in loops if any(one.form.mnemonic == "MOVC" for one in each)), None)
+    if machine.program.is_compiled or not loop or str(loop[-1].form) != "DJNZ Rn,rel":
+        return None
+    counter, before = (
+        flow.touches(loop[-1]).writes,
+        (each for each in flow.executed(machine) if each.address < loop[0].address),
+    )
+    loads = [each for each in before if each.form.mnemonic == "MOV" and flow.touches(each).writes == counter]
+    return max(loads, key=lambda each: each.address, default=None)

@@ -98,7 +98,7 @@ LIBRARY = Check(
       WORK:   INC A
               RET
     """,
-    leads_to=ASTRAY,
+    leads_to=ASTRAY | {"value-never-used"},
     shows_late=True,
     note_leads_too=True,
     severity="note",
