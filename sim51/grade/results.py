@@ -107,6 +107,9 @@ class SubmissionResult:
         unbuilt = dict.fromkeys(test.question for test in self.tests if test.failure.startswith(UNBUILT))
         if not self.problem and any(unbuilt):
             text = f"{text} Does not build: {', '.join(unbuilt)}.".strip()
+        unanswered = dict.fromkeys(test.question for test in self.tests if test.failure == UNANSWERED)
+        if unanswered and not self.doubts:
+            text = f"{text} No program for: {', '.join(unanswered)}.".strip()
         others = [name for name in self.passed_over if name not in text]
         return f"{text} Not marked: {listed(others)}".strip() if others else text
 

@@ -489,3 +489,11 @@ def test_a_mark_for_a_hex_file_alone_stands_and_is_named(regrade):
     lay_out({"S 3/a.hex": assemble("SJMP $").hex_text()})
     assert "with no source. Their marks stand until you correct them: S 3" in regrade("S 3").err
     assert "hex" not in regrade("class").err
+
+
+def test_an_old_correction_is_still_recalled_after_fresh(regrade):
+    lay_out({"out/corrections.csv": "name,mark\nS 2,0\n", **moodle({"again/S 2_2": GOOD})})
+    regrade()
+    assert "still apply" not in regrade("class", "--fresh").err
+    assert "still apply to: S 2" in regrade("again", "--fresh").err
+    assert "still apply to: S 2" in regrade().err

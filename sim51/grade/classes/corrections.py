@@ -179,7 +179,7 @@ class _Row:
         hint = "Give the name and id as in marks.csv." + f" The ids of that name are: {ids}." * bool(by_name)
         hint = hint if by_name else did_you_mean(name, names, hint)
         absent = (
-            " After --fresh or --drop, give their files again or remove the row. For one who handed in"
+            " For a latecomer, or after --fresh or --drop, give their files. For one who handed in"
             " nothing, put the mark in the sheet that you give to --gradebook."
         )
         raise self._sheet.error(message, hint + absent * (not (found or by_name)), self._index)

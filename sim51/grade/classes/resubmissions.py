@@ -96,13 +96,14 @@ def outdated_corrections(
     lab: Lab, ledger: Ledger, lines: Sequence[Line], corrections: Mapping[int, Correction]
 ) -> list[int]:
     """Places in `lines`. A row is about the files and points that there were when it last changed."""
-    earlier, seen, outdated = ledger.get("corrected") or {}, {}, []
+    earlier, seen, outdated = ledger.get("corrected") or {}, dict[str, str](), []
     points = [test.get("points", 1) for test in lab.tests]
     for index, correction in corrections.items():
-        key = digest([lines[index].number, correction])
-        files = lines[index].files_digest if correction.is_about_the_files else None
-        now = digest([files, points if correction.is_in_points else None])
-        seen[key] = earlier.get(key, now)
-        outdated += [index] * (seen[key] != now)
+        _, (name, lms_id, _), files, _ = lines[index]
+        keys = [digest([each, correction]) for each in (lms_id, name.casefold()) if each]  # either may change
+        now = digest([correction.is_about_the_files and files, correction.is_in_points and points])
+        then = next((earlier[key] for key in keys if key in earlier), now)
+        seen |= dict.fromkeys(keys, then)
+        outdated += [index] * (then != now)
     ledger.put("corrected", seen)
     return outdated

@@ -29,6 +29,7 @@ from sim51.grade.marking import Job, unmarked
 from sim51.grade.results import SubmissionResult
 from sim51.grade.workers import Workers
 
+_KEPT_BY_FRESH = ("sheet", "sheet options", "corrected")
 _NOT_YET = "The run was stopped before this was marked."
 
 
@@ -65,7 +66,7 @@ class Roll:
             except ValueError:
                 is_another_labs = True
         if is_fresh or is_another_labs:
-            sheet = {} if is_another_labs else {key: ledger.get(key) for key in ("sheet", "sheet options")}
+            kept = {} if is_another_labs else {key: ledger.get(key) for key in _KEPT_BY_FRESH}
             ledger.close()
             names = [
                 *folder.REWRITTEN,
@@ -77,7 +78,7 @@ class Roll:
             if earlier or (out / folder.RESULTS).exists():
                 self.remarks.append(f"Moved {whose} to {folder.set_aside(out, names)}")
             ledger = folder.open_ledger(out)
-            for key, value in sheet.items():
+            for key, value in kept.items():
                 ledger.put(key, value)
         ledger.put("lab", identity)
         return ledger

@@ -323,4 +323,7 @@ def open_debugger(setup: Setup, *, is_live: bool = False) -> None:
         message = "this needs a terminal, but its input or output is a pipe or a file"
         raise input_error("not-a-terminal", message, "For a report that can be piped, use plain `sim51 run`.")
     accept_any_character(sys.__stderr__)  # which Textual draws on
-    DebuggerApp(bench, is_live=is_live).run()
+    app = DebuggerApp(bench, is_live=is_live)
+    app.run()
+    if app.return_code:  # Textual has printed the exception
+        sys.exit(app.return_code)
