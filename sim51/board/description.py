@@ -35,7 +35,12 @@ class PartDescription(NamedTuple):
     settings: dict[str, Any]
 
     def build(self) -> Part:
-        part = KINDS[self.kind](**{key: value for key, value in self.settings.items() if key != "shared"})
+        try:
+            part = KINDS[self.kind](**{key: value for key, value in self.settings.items() if key != "shared"})
+        except BadValue:
+            raise
+        except ValueError as error:  # which the schema would blame on the user's setting
+            raise RuntimeError(f"the part {self.kind} failed. To refuse a setting, raise BadValue") from error
         part.is_shared = self.settings.get("shared", False)
         return part
 

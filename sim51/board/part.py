@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from sim51.chip.chip import Chip
 from sim51.cpu.clock import NEVER
@@ -20,9 +20,7 @@ from sim51.formats.notation import (
     parse_volts,
 )
 
-
-def _mask(pins: int | str) -> int:
-    return pins if isinstance(pins, int) else mask_of(parse_pins(pins))
+Parsed = TypeVar("Parsed")
 
 
 def parse_name(value: object) -> str:
@@ -131,28 +129,38 @@ class Part:
         return chip.clock.now / chip.hertz
 
     def is_high(self, pin: int | str) -> bool:
-        return bool(self.__socket.chip.pins.levels() & _mask(pin))
+        return bool(self.__socket.chip.pins.levels() & self.__mask(pin))
 
     def watch(self, pins: int | str) -> None:
         """Replaces the set of watched pins."""
         chip, _, pin_slot = self.__socket
-        chip.pins.watch(pin_slot, _mask(pins))
+        chip.pins.watch(pin_slot, self.__mask(pins))
 
     def drive(self, low: int | str = 0, high: int | str = 0) -> None:
         """Holds these pins, and lets go of all others."""
         chip, _, pin_slot = self.__socket
-        chip.pins.drive(pin_slot, _mask(low), _mask(high))
+        chip.pins.drive(pin_slot, self.__mask(low), self.__mask(high))
 
     def wake_after(self, delay: str | float | Fraction | None) -> None:
         """Replaces any earlier request. A number is seconds, and None cancels."""
         chip, wake_slot, _ = self.__socket
-        seconds = parse_seconds(delay) if isinstance(delay, str) else delay
+        seconds = self.__parsed(parse_seconds, delay) if isinstance(delay, str) else delay
         clocks = NEVER if seconds is None else chip.clock.now + max(1, round(seconds * chip.hertz))
         chip.clock.schedule(wake_slot, clocks)
 
     def expect_reads(self, pins: int | str) -> None:
         """Says that the program is meant to read these pins, so their latches should hold 1."""
-        self.__socket.chip.bus.input_pins |= _mask(pins) * (not self.is_shared)
+        self.__socket.chip.bus.input_pins |= self.__mask(pins) * (not self.is_shared)
+
+    def __mask(self, pins: int | str) -> int:
+        return pins if isinstance(pins, int) else mask_of(self.__parsed(parse_pins, pins))
+
+    def __parsed(self, parse: Callable[[str], Parsed], text: str) -> Parsed:
+        """A mistake here is the part's own, and must not read as the user's."""
+        try:
+            return parse(text)
+        except BadValue as error:
+            raise BadValue(f"in the code of the part {type(self).__name__}: {error.reason}") from error
 
     def notice(self, kind: str, *details: int | str) -> None:
         """Tells the checks of something that the present instruction did to the part."""

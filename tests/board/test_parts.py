@@ -6,6 +6,7 @@ from vcd.reader import TokenKind, tokenize
 import asm
 from sim51 import Machine, Part
 from sim51.board.instruments import VcdRecorder
+from sim51.board.parts import KINDS
 from sim51.formats.notation import BadValue
 from tests.support import PROGRAMS, build, codes, run
 
@@ -103,3 +104,20 @@ def test_a_faulty_widget_is_named_with_its_part(widgets, words):
 
     with pytest.raises(BadValue, match=f"Gauge.widgets.*{words}"):
         Machine(asm.assemble("SJMP $"), "bare", parts=[Gauge()]).widgets()
+
+
+def test_a_fault_in_a_parts_own_code_is_not_blamed_on_the_user(monkeypatch):
+    class Servo(Part):
+        def __init__(self, shortest="1"):
+            self.shortest = float(shortest)
+
+        def start(self):
+            self.wake_after("2")
+
+    with pytest.raises(BadValue, match="in the code of the part Servo"):
+        Machine(asm.assemble("SJMP $"), "bare", parts=[Servo()])
+    monkeypatch.setitem(KINDS, "servo", Servo)
+    monkeypatch.setattr(Servo, "SETTINGS", {"shortest": str})
+    with pytest.raises(RuntimeError, match="the part servo failed") as caught:
+        Machine(asm.assemble("SJMP $"), "bare", parts=["servo shortest=1ms"])
+    assert "1ms" in str(caught.value.__cause__)
