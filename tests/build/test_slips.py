@@ -327,3 +327,14 @@ def test_a_wrong_argument_or_a_forgotten_header(statement, words, tmp_path):
     with pytest.raises(InputError, match=words):
         header = {"timer.h": "extern int seconds; void start(char mode);"}
         ran(tmp_path, f"{top}\nvoid main(void) {{ {statement} }}", **header)
+
+
+def test_a_semicolon_after_a_handlers_heading(tmp_path):
+    with pytest.raises(InputError, match="cuts the function off"):
+        ran(tmp_path, "void tick(void) interrupt 1;\n{ P1++; }\nvoid main(void) { while (1); }")
+
+
+def test_a_clash_of_declarations_is_one_error(tmp_path):
+    with pytest.raises(InputError) as caught:
+        ran(tmp_path, "extern char n;\nint n;\nvoid main(void) { while (1); }")
+    assert [(each.line, each.notes[0].place.line) for each in caught.value.diagnostics] == [(3, 2)]

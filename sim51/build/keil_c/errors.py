@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
 from asm import Diagnostic, InputError, Place
-from asm.diagnostics import did_you_mean, input_error
+from asm.diagnostics import Note, did_you_mean, input_error
 from asm.names import BITS, SFRS
 from asm.text import read_text
 from sim51.build.keil_c.declarations import QUALIFIERS
@@ -38,6 +39,7 @@ _HABITS = (
 )
 _KEYWORDS = {*TYPE_WORDS, *QUALIFIERS, "return", "else", "do", "case", "goto", "struct", "enum", "double"}
 _PLAINER = {
+    "Duplicate symbol": "Define it once, in a .c file. In a header, write `extern` and no value.",
     "Structure/Union expected": "A struct takes . and a pointer to one takes ->.",
     "Initializer element is not a constant": "A global starts as a constant. A pin is named with sbit.",
 }
@@ -47,7 +49,7 @@ _ERRORS_SHOWN = 20
 
 def _hint(place: Place | None, is_syntax: bool) -> str:
     line = place.text.partition("//")[0] if place else ""
-    otherwise = "Is a ; or a bracket missing just before it?" if is_syntax else ""
+    otherwise = "Is a ; or a bracket missing just before it, or one too many?" if is_syntax else ""
     return next(
         (match.expand(hint) for pattern, hint in _HABITS if (match := re.search(pattern, line))), otherwise
     )
@@ -125,6 +127,10 @@ def compiler_errors(gathered: Gathered, messages: str) -> InputError:
     errors: dict[Place | None, Diagnostic] = {}
     for file, line, is_syntax, text in _MESSAGE.findall(messages):
         place = gathered.place(file, int(line))
+        if "previously defined here" in text and errors and place:
+            clash = [*errors][-1]
+            errors[clash] = replace(errors[clash], notes=(Note("first declared here", place),))
+            continue
         undeclared = re.search(rf"{re.escape(file)}:{line}: warning 112: function ('\w+')", messages)
         hint = _macro_hint(gathered, place) or _hint(place, bool(is_syntax))
         if undeclared:

@@ -23,7 +23,9 @@ class Handlers:
     """Those of a whole program, since a handler and what it calls may be in different files."""
 
     def __init__(self, units: Sequence[Unit]) -> None:
-        written = {name: _attributes(unit, each)[0] for unit in units for name, each in unit.defined.items()}
+        written = {
+            name: attributes_of(unit, each)[0] for unit in units for name, each in unit.defined.items()
+        }
         bodies = {
             name: set(unit.words_in(each.body)) for unit in units for name, each in unit.defined.items()
         }
@@ -47,7 +49,7 @@ class Handlers:
     def mark(self, unit: Unit) -> None:
         """Gives each function and its prototypes the same attributes, in SDCC's spelling."""
         for function in unit.functions:
-            text, end = _attributes(unit, function)
+            text, end = attributes_of(unit, function)
             if function.name in self._reentrant or (self._handlers and _takes_library_stack(unit, function)):
                 text += " __reentrant" * ("__reentrant" not in (text, unit.words[end]))
             unit.replace(function.parameters.stop, end, "")
@@ -62,7 +64,7 @@ class Handlers:
         return [f"void {name}(void) {self._handlers[name]};" for name in missing]
 
 
-def _attributes(unit: Unit, function: Function) -> tuple[str, int]:
+def attributes_of(unit: Unit, function: Function) -> tuple[str, int]:
     """What follows its parameters, in SDCC's spelling, and where that ends."""
     words, end, found = unit.words, function.parameters.stop, []
     while (word := words[end]) in _ATTRIBUTES:

@@ -8,6 +8,7 @@ from itertools import chain
 from asm import Diagnostic, Place
 from sim51.build.keil_c.declarations import QUALIFIERS
 from sim51.build.keil_c.gathering import Gathered
+from sim51.build.keil_c.handlers import attributes_of
 from sim51.build.keil_c.tokens import REGISTER_KINDS, TYPE_WORDS, Token, Unit
 
 _OPENS_A_DECLARATION = (TYPE_WORDS - {"*"}) | {*REGISTER_KINDS, "struct", "typedef", "extern", "static"}
@@ -55,7 +56,7 @@ def _braces(gathered: Gathered, unit: Unit) -> Iterator[Fault]:
 
 
 def _spare(unit: Unit) -> Iterator[Fault]:
-    for end in (each.parameters.stop for each in unit.functions):
+    for end in (attributes_of(unit, each)[1] for each in unit.functions):
         if unit.words[end : end + 2] == [";", "{"]:
             yield unit.code[end], "this ; cuts the function off from its body", "Remove it."
 

@@ -127,7 +127,7 @@ class Handlers(Watcher):
             "Or leave it disabled."
         )
         if program.is_compiled:
-            hint = f"Write a function with `interrupt {vector // 8}`, or leave it disabled."
+            hint = f"Put `interrupt {vector // 8}` after the brackets of its function, or leave it disabled."
             hint += (
                 self._idle_handlers()
                 or " If it is in another file, give that too, in an editor by a Run: comment."

@@ -135,7 +135,11 @@ class Traffic(Watcher):
         machine = self._machine
         unrun = (each for each in flow.instructions_of(machine.program) if not machine.has_run(each.address))
         sets_up = (each.address for each in unrun if flow.operands(each, "#data") in ([0x38], [0x28]))
-        if not self.has_set_up and (idle := next(filter(machine.program.place_of, sets_up), None)):
+        if (
+            self.texts
+            and not self.has_set_up
+            and (idle := next(filter(machine.program.place_of, sets_up), None))
+        ):
             finding = finding.noting(
                 "this may be the set-up, but it has not run. Is its routine called?", idle
             )

@@ -102,7 +102,9 @@ class MemoryUse(Watcher):
         elif bits:
             name, hint = bit_name(bits[0]), "Clear or set it first. On a real chip it starts as noise."
         elif self._is_slip(byte, name, origin, user):
-            hint += f"On a real chip it starts as noise. {IF_AN_INPUT} {name}=..."
+            hint += "On a real chip it starts as noise." + f" {IF_AN_INPUT} {name}=..." * (
+                name[0] not in "'\""
+            )
         else:
             self.inputs[byte] = replace(self._now(UNWRITTEN, origin.address, "", hint), facts=(fact,))
             return

@@ -163,7 +163,10 @@ def _unended(paths: Paths, calls: list[Instruction]) -> Iterator[Finding]:
         item = machine.program.lines.get(following)
         if item and item.address == following and 0 not in machine.cpu.code[start:following]:
             finding = UNENDED.when_run(
-                machine, loads[start], "this text has no 0, so it runs on into the next", "End it with ,0"
+                machine,
+                loads[start],
+                "this text has no 0, so it runs on into the next",
+                "End it with ,0 after its closing quote.",
             )
             yield finding.blaming(machine.program.place_of(following - 1), "it is chosen here")
 
