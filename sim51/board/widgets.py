@@ -33,6 +33,8 @@ def widgets_of(part: Part) -> list[dict[str, Any]]:
             raise BadValue(f"{source} gives the kind {kind!r}, which nothing draws. {hint}")
         if missing := [key for key in ("name", *_KEYS[kind]) if key not in widget]:
             raise BadValue(f"{source} gives a {kind} with no {' or '.join(map(repr, missing))}")
-        if not isinstance(widget.get("text", ""), str) or not 0 <= widget.get("share", 0) <= 1:
-            raise BadValue(f"{source} gives a {kind} whose text is no string, or whose share is not 0 to 1")
+        if not isinstance(text := widget.get("text", ""), str):
+            raise BadValue(f"{source} gives a {kind} whose text is no string, but {text!r}")
+        if not 0 <= (share := widget.get("share", 0)) <= 1:
+            raise BadValue(f"{source} gives a {kind} whose share is {share}, and not from 0 to 1")
     return widgets

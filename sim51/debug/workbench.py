@@ -34,6 +34,14 @@ _MOVEMENTS: dict[str, Callable[[Debugger], Movement]] = {
 }
 
 
+def _widgets(machine: Machine) -> list[View]:
+    """A faulty part must not end the session."""
+    try:
+        return machine.widgets()
+    except BadValue as error:
+        return [{"kind": "text", "name": "Fault", "text": error.reason}]
+
+
 class Workbench:
     def __init__(
         self, build: Callable[[], Machine], real_seconds: Callable[[], float] = time.monotonic
@@ -151,7 +159,7 @@ class Workbench:
             "registers": views.registers(machine, before),
             "ports": views.ports(machine, before),
             "lcd": machine.display and views.lcd(machine.display, is_parked=machine.stop == "halted"),
-            "parts": machine.widgets(),
+            "parts": _widgets(machine),
             "build_errors": len(self._build_errors),
             "warnings": self._warnings,
         } | {name: self._panels.by_name[name]() for name in panels}

@@ -7,7 +7,9 @@ import asm
 from sim51 import Machine, Part
 from sim51.board.instruments import VcdRecorder
 from sim51.board.parts import KINDS
+from sim51.debug.workbench import Workbench
 from sim51.formats.notation import BadValue
+from tests.grade.support import marked
 from tests.support import PROGRAMS, build, codes, run
 
 
@@ -98,12 +100,12 @@ def test_a_wrong_input_says_what_was_expected(target, value, words):
     ],
 )
 def test_a_faulty_widget_is_named_with_its_part(widgets, words):
-    class Gauge(Part):
+    class Dial(Part):
         def widgets(self):
             return widgets
 
-    with pytest.raises(BadValue, match=f"Gauge.widgets.*{words}"):
-        Machine(asm.assemble("SJMP $"), "bare", parts=[Gauge()]).widgets()
+    with pytest.raises(BadValue, match=f"Dial.widgets.*{words}"):
+        Machine(asm.assemble("SJMP $"), "bare", parts=[Dial()]).widgets()
 
 
 def test_a_fault_in_a_parts_own_code_is_not_blamed_on_the_user(monkeypatch):
@@ -121,3 +123,24 @@ def test_a_fault_in_a_parts_own_code_is_not_blamed_on_the_user(monkeypatch):
     with pytest.raises(RuntimeError, match="the part servo failed") as caught:
         Machine(asm.assemble("SJMP $"), "bare", parts=["servo shortest=1ms"])
     assert "1ms" in str(caught.value.__cause__)
+
+
+class Gauge(Part):
+    name = "GAUGE"
+
+    def report(self):
+        return {"by": {1: (5, 6)}}
+
+    def widgets(self):
+        return [{"kind": "meter", "name": self.name, "text": "", "share": 100}]
+
+
+def test_a_lab_sees_a_report_as_json_has_it(tmp_path, monkeypatch):
+    monkeypatch.setitem(KINDS, "gauge", Gauge)
+    test = "expect = { parts = { GAUGE = { by = { 1 = [5, 6] } } } }"
+    assert marked(tmp_path, test, "SJMP $", top='parts = ["gauge"]').status == "passed"
+
+
+def test_the_debugger_shows_a_faulty_widget_and_goes_on():
+    bench = Workbench(lambda: Machine(asm.assemble("SJMP $"), "bare", parts=[Gauge()]))
+    assert "whose share is 100" in bench.view()["parts"][0]["text"]

@@ -56,6 +56,10 @@ _CLEAR = 0x01
 _CLEARS_TOO_MANY = 20
 
 
+def write_hint(port: int, advice: str = "Before raising E, put the byte out") -> Hint:
+    return Hint(f"{advice}: MOV P{port},A.", f"{advice}: P{port} = byte.")
+
+
 class NothingShown(LcdWatcher):
     COUNTS = ("count", "clears")
 
@@ -88,8 +92,7 @@ class NothingShown(LcdWatcher):
         port, end = self._wiring.data[0] // 8, first.places[0]
         before = just_before(self._machine, end)
         read = next((each for each in before if ("direct", PORTS[port]) in flow.sources(each)), None)
-        advice = "This reads the port. To write it" if read else "Before raising E, put the byte out"
         message = "E is pulsed, but nothing is put on the data pins, so the LCD gets only FFh"
-        hint = Hint(f"{advice}: MOV P{port},A.", f"{advice}: P{port} = byte.")
+        hint = write_hint(port, "This reads the port. To write it") if read else write_hint(port)
         pulse = replace(NO_DATA.at(end, message, hint, 0), callers=first.places[1:])
         return pulse.blaming(read and read.address, "E falls here")

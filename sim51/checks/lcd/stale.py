@@ -8,9 +8,9 @@ from dataclasses import replace
 from asm.isa import Instruction
 from lcd_periph import Transfer
 from sim51.board.wiring import Wiring
-from sim51.checks.check import Check, Finding, Hint
+from sim51.checks.check import Check, Finding
 from sim51.checks.effects import SCRAMBLED
-from sim51.checks.lcd.nothing_shown import NO_DATA
+from sim51.checks.lcd.nothing_shown import NO_DATA, write_hint
 from sim51.checks.lcd.traffic import LcdWatcher, just_before
 from sim51.checks.program.values import OVERWRITTEN, UNUSED
 from sim51.checks.watcher import Run, finder
@@ -126,9 +126,8 @@ def _read_over(run: Run) -> Iterator[Finding]:
     machine = run.machine
     data = machine.display.wiring.data if machine.display and not run.has(NO_DATA.code) else ()
     if data and run.has(UNUSED.code, *SCRAMBLED) and (routine := _without_a_byte(machine)) is not None:
-        port, advice = data[0] // 8, "Before raising E, put the byte out"
-        hint: str | Hint = Hint(f"{advice}: MOV P{port},A.", f"{advice}: P{port} = byte.")
-        yield NO_DATA.at(routine, "this routine pulses E, but puts no byte on the data pins", hint, 0)
+        message = "this routine pulses E, but puts no byte on the data pins"
+        yield NO_DATA.at(routine, message, write_hint(data[0] // 8), 0)
         return
     for unused in (each for each in run.found if data and each.code == UNUSED.code):
         load, loss = machine.instruction(unused.address or 0), dict(unused.notes).get(OVERWRITTEN)

@@ -153,10 +153,8 @@ class Timing(LcdWatcher):
             f"{name_of(*transfer[1:4])} came {transfer.owed_ns / 1000:.0f} µs too soon, {fate}: the LCD was"
             " busy"
         )
-        delay, hint = (
-            None,
-            "Poll the busy flag, or wait 40 µs after each write and 1.6 ms after clear or home.",
-        )
+        delay = None
+        hint = "Poll the busy flag, or wait 40 µs after each write and 1.6 ms after clear or home."
         if self.busy_with and self.busy_with[0][1] and not self._traffic.writes:
             message += " with a read, which is what E's first fall makes while RS and RW are high from reset"
             hint = (

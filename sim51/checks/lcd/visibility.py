@@ -279,9 +279,7 @@ def _count_of(machine: Engine, finding: Finding) -> Instruction | None:
     loop = next((each for each in loops if any(one.form.mnemonic == "MOVC" for one in each)), None)
     if machine.program.is_compiled or not loop or str(loop[-1].form) != "DJNZ Rn,rel":
         return None
-    counter, before = (
-        flow.touches(loop[-1]).writes,
-        (each for each in flow.executed(machine) if each.address < loop[0].address),
-    )
+    counter = flow.touches(loop[-1]).writes
+    before = (each for each in flow.executed(machine) if each.address < loop[0].address)
     loads = [each for each in before if each.form.mnemonic == "MOV" and flow.touches(each).writes == counter]
     return max(loads, key=lambda each: each.address, default=None)

@@ -148,10 +148,8 @@ def _run_on_into(machine: Engine) -> Iterator[Finding]:
     paths = Paths(machine)
     for entry in (each for each in side_entries(machine) if each.may_lack_its_end):
         last, name = entry.instruction, _name(machine, entry.routine)
-        message, calls = (
-            f"there is no RET after this, so it runs on into {name}",
-            paths.calls_to(last.address),
-        )
+        message = f"there is no RET after this, so it runs on into {name}"
+        calls = paths.calls_to(last.address)
         if again := next((each for each in _calls_from(paths, entry.body) if each in calls), None):
             finding = INTO_CALLER.when_run(machine, last, f"{message}, which calls it again", _ADD_RET)
             yield replace(finding, severity="note").noting("called again here", again.address)

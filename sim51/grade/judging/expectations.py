@@ -131,7 +131,8 @@ def _story(machine: Machine, history: PinHistory | None) -> str:
 
 
 def _parts(reports: Mapping[str, Any], wanted: Mapping[str, Any]) -> Iterator[str]:
-    by_upper = {name.upper(): report for name, report in reports.items()}
+    as_in_json = json.loads(json.dumps(reports, default=str))  # where tuples are lists, and keys text
+    by_upper = {name.upper(): report for name, report in as_in_json.items()}
     for name, expected in wanted.items():
         for key, value in expected.items():
             actual = by_upper.get(name.upper(), {}).get(key)
@@ -152,7 +153,7 @@ def _holds(wanted: Any, actual: Any) -> bool:
     with suppress(BadValue):
         if isinstance(wanted, str) and type(actual) is int:
             return parse_number(wanted) == actual
-    return bool(wanted == (list(actual) if isinstance(actual, tuple) else actual))
+    return bool(actual == wanted)
 
 
 def _memory(machine: Machine, name: str, wanted: Any) -> str:
