@@ -67,7 +67,7 @@ def grade_class(
     refuse_to_overwrite(outputs, filter(None, [gradebook, *paths]), hint)
     if unfair := lab.failed_by_solution:
         say(errors, f"The lab's own solution fails {', '.join(map(repr, unfair))}. Run `sim51 lab check`.")
-    with closing(Roll(lab, out, is_fresh=fresh)) as roll:
+    with closing(Roll(lab, out, is_fresh=fresh, is_given_files=bool(paths))) as roll:
         try:
             book = _gradebook(roll, gradebook, column, out_of)
             roll.take_in(paths, book, one_each=one_each, adds=add, dropped=drop)

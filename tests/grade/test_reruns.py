@@ -497,3 +497,31 @@ def test_an_old_correction_is_still_recalled_after_fresh(regrade):
     assert "still apply" not in regrade("class", "--fresh").err
     assert "still apply to: S 2" in regrade("again", "--fresh").err
     assert "still apply to: S 2" in regrade().err
+
+
+def test_add_undoes_what_the_same_download_took_away_and_nothing_else(regrade):
+    lay_out({"S 1/new.asm": WRONG, **moodle({"again/S 3_3": GOOD})})
+    regrade("S 1")
+    lay_out({"again/S 2_2_assignsubmission_file_/b.inc": "; only this"})
+    assert "now without a.asm" in regrade("again").err
+    assert "are added to earlier ones from: S 2" in regrade("again", "--add").err
+    assert marks() == {"S 1": "0", "S 2": "0", "S 3": "4"}
+
+
+def test_an_old_download_is_known_in_any_order_of_its_files(regrade):
+    files = moodle({"S 1_1": WRONG, "S 2_2": WRONG}) | {"S 2_2_assignsubmission_file_/b.inc": "; b"}
+    lay_out(
+        {
+            "one.zip": zipped(dict(reversed(files.items()))),
+            "two.zip": zipped(moodle({"S 1_1": GOOD, "S 2_2": GOOD})),
+        }
+    )
+    lay_out(files, Path("one"))
+    for download in ("one.zip", "two.zip", "one"):
+        regrade(download)
+    assert marks() == {"S 1": "4", "S 2": "4"}
+
+
+def test_the_wrong_lab_file_alone_moves_nothing(regrade, cli):
+    assert "another lab's marks" in cli("grade", LAB, "--out", "out").err
+    assert marks() == {"S 1": "4", "S 2": "0"}

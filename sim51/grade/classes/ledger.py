@@ -45,8 +45,9 @@ def digest(pieces: Iterable[object]) -> str:
 
 
 def digest_of(submission: Submission) -> str:
-    pieces = (piece for pair in submission.files.items() for piece in pair)
-    return digest([*pieces, submission.unread, submission.problem])
+    """A zip and the folder that it unpacks to list their files in different orders."""
+    pieces = (piece for pair in sorted(submission.files.items()) for piece in pair)
+    return digest([*pieces, sorted(submission.unread), submission.problem])
 
 
 def _key(student: Student) -> str:

@@ -21,11 +21,17 @@ class Resubmissions:
         self._adds = adds
         self._downloaded: dict[str, str] = ledger.get("downloaded") or {}  # by number, the latest digest
         earlier, download = ledger.get("downloads") or [], [each for each in bundles if each.is_downloaded]
-        whole = digest(piece for each in download for piece in (each.student, digest_of(each.read())))
+        self._whole = whole = digest(
+            sorted(digest([each.student, digest_of(each.read())]) for each in download)
+        )
+        self._replacers: dict[str, str] = (
+            ledger.get("replacers") or {}
+        )  # by number, the download that last renewed them
         self._is_old = whole in earlier
         self.numbers = [self._add(each.read(), each.is_downloaded and len(download) > 1) for each in bundles]
         ledger.put("downloads", list(dict.fromkeys([*earlier, whole])))
         ledger.put("downloaded", self._downloaded)
+        ledger.put("replacers", self._replacers)
 
     def _add(self, submission: Submission, is_downloaded: bool) -> int:
         """A download that is old, or has nothing new of theirs, does not undo a student's later files."""
@@ -35,8 +41,8 @@ class Resubmissions:
             if is_downloaded and (self._is_old or self._downloaded.get(str(number)) == files):
                 self._outdated.append(number)
                 return number
-            self._renewed[number] = self._changes(line, submission)
-        if line and self._adds and not (is_downloaded and line.files_digest == files):
+            self._renewed[number], self._replacers[str(number)] = self._changes(line, submission), self._whole
+        if line and self._adds and self._replacers.get(str(number)) == self._whole:
             old = self._ledger.submission(line)
             if line.files_digest == files:  # they were first given without --add
                 old = old._replace(files=self._ledger.replaced_files(number))

@@ -36,7 +36,9 @@ _NOT_YET = "The run was stopped before this was marked."
 class Roll:
     """Iterating gives the whole class's results, any number of times. `remarks` are for the teacher."""
 
-    def __init__(self, lab: Lab, out: Path | None, *, is_fresh: bool = False) -> None:
+    def __init__(
+        self, lab: Lab, out: Path | None, *, is_fresh: bool = False, is_given_files: bool = True
+    ) -> None:
         self.lab, self.out = lab, out
         self.remarks: list[str] = []
         self.left_out: list[LeftOut] = []
@@ -49,12 +51,12 @@ class Roll:
         self._lab_digest = digest(
             [settings, *(path.read_bytes() for path in files), out and _grader_digest()]
         )
-        self.ledger = self._open(out, is_fresh) if out else Ledger(None)
+        self.ledger = self._open(out, is_fresh, is_given_files) if out else Ledger(None)
 
     def close(self) -> None:
         self.ledger.close()
 
-    def _open(self, out: Path, is_fresh: bool) -> Ledger:
+    def _open(self, out: Path, is_fresh: bool, is_given_files: bool) -> Ledger:
         folder.check_writable(out)
         ledger, identity = folder.open_ledger(out), folder.identity(self.lab)
         earlier = ledger.get("lab")
@@ -65,6 +67,9 @@ class Roll:
                     ledger.carry_over(result, student)
             except ValueError:
                 is_another_labs = True
+        if is_another_labs and not is_given_files:
+            ledger.close()
+            raise BadValue(f"{out} has another lab's marks. Give that lab file, or this one's submissions")
         if is_fresh or is_another_labs:
             kept = {} if is_another_labs else {key: ledger.get(key) for key in _KEPT_BY_FRESH}
             ledger.close()

@@ -65,7 +65,7 @@ class Bundle(NamedTuple):
             files = {names.get(name, name): data for name, data in files.items()}
             paths = {names.get(name, name): path for name, path in paths.items()}
         likeliest_first = sorted(
-            unpacker.unread,
+            sorted(unpacker.unread),
             key=lambda name: [
                 not name.lower().endswith(each) for each in (UNOPENED_SUFFIXES, DOCUMENT_SUFFIXES)
             ],
