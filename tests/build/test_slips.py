@@ -85,6 +85,7 @@ def test_habits_from_assembly_get_a_hint(call, hint, tmp_path):
         ("if (P1^0 == 0) n++;", "if (P1_0 == 0) P2 = P2^1;", "c-condition"),
         ("if ((n = 0) && c) P2 = 0;", "if ((n = c) && c <= 1) P2 = 0;", "c-condition"),
         ("if (s[1] = 'a') P2 = 0;", "if (s[1] == 'a') P2 = 0;", "c-condition"),
+        ("s[20] = 0;", "s[19] = 0; n = &s[20] - s;", "c-array-overrun"),
         ("c = P1^0;", "c = P1_0; P1 = P1^1;", "c-condition"),
         ("strcpy(s, c);", 'strcpy(s, "c");', "c-string-as-char"),
         ("if (n); { P2 = 0; }", "if (n) { P2 = 0; }", "c-condition"),

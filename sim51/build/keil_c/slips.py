@@ -18,6 +18,7 @@ _CONVERSION = re.compile(r"%[-+ #\d.]*[bBlL]?[a-zA-Z]")
 _MASKED = re.compile(r"(?<!&)&(\w+)\)([=!]=)(\w+|'.')(?=$|[)&|])")
 _VARIABLE = r"\*?\w+(?:\.\w+|->\w+|\[\w+\])*"
 _NUMBER_AS_POINTER = re.compile(r"^(.+?):(\d+): warning (?:88|127|154): .*\bpointer", re.M)
+_BEYOND = re.compile(r"^(.+?):(\d+): warning 24: index (\d+) is outside .*size is (\d+)", re.M)
 _NO_SLIP_OF_A_CALL = re.compile(r"=|\*\s*\)|'[^\\']{3,}'")  # an assignment, a cast, or text in single quotes
 _RANGE_HINT = "A char counts to 127, or unsigned to 255, and an unsigned number is never below 0. Use an int."
 
@@ -138,6 +139,11 @@ def compilers_warnings(gathered: Gathered, messages: str) -> Iterator[Diagnostic
             )
             hint = "Text goes in double quotes. For one character, call the function that takes a char."
             yield Diagnostic("c-string-as-char", "warning", message, hint, place)
+    for file, line, index, size in dict.fromkeys(_BEYOND.findall(messages)):
+        if place := gathered.place(file, int(line)):
+            message = f"index {index} is past the end of its array, whose indexes are 0 to {int(size) - 1}"
+            hint = "Make the array larger. A string needs a byte for its 0."
+            yield Diagnostic("c-array-overrun", "warning", message, hint, place)
     for file, line, outcome in dict.fromkeys(_CONSTANT.findall(messages)):
         place = gathered.place(file, int(line))
         keyword = place and re.search(r"\b(for|while|if)\b[^&|]*$", place.text)
