@@ -318,13 +318,13 @@ def test_a_header_that_is_misspelt_or_absent(top, words, tmp_path):
     ("statement", "words"),
     [
         ('one("Hi");', "where one character or number is wanted"),
-        ("many(pair);", "Is an & missing"),
+        ("at = pair;", "Is an & missing"),
         ("seconds = 0;", 'Is #include "timer.h" missing'),
         ("start(1);", 'Is #include "timer.h" missing'),
     ],
 )
 def test_a_wrong_argument_or_a_forgotten_header(statement, words, tmp_path):
-    top = "struct { int a; } pair; void one(char c) {} void many(int *at) {}"
+    top = "struct { int a; } pair; int *at; void one(char c) {}"
     with pytest.raises(InputError, match=words):
         header = {"timer.h": "extern int seconds; void start(char mode);"}
         ran(tmp_path, f"{top}\nvoid main(void) {{ {statement} }}", **header)

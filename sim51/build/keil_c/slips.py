@@ -140,7 +140,9 @@ def compilers_warnings(gathered: Gathered, messages: str) -> Iterator[Diagnostic
             hint = "Text goes in double quotes. For one character, call the function that takes a char."
             yield Diagnostic("c-string-as-char", "warning", message, hint, place)
     for file, line, index, size in dict.fromkeys(_BEYOND.findall(messages)):
-        if place := gathered.place(file, int(line)):
+        place = gathered.place(file, int(line))
+        # SDCC 4.0 also warns of the address just after an array, which is sound.
+        if place and not (index == size and re.search(r"[=(,<]\s*&\w+\[", place.text)):
             message = f"index {index} is past the end of its array, whose indexes are 0 to {int(size) - 1}"
             hint = "Make the array larger. A string needs a byte for its 0."
             yield Diagnostic("c-array-overrun", "warning", message, hint, place)

@@ -38,7 +38,7 @@ NO_HANDLER = Check(
               SETB TR0
               SJMP $
     """,
-    leads_to=STACK_DAMAGE | {"call-as-loop"},
+    leads_to=STACK_DAMAGE | {"call-as-loop", "ret-in-handler"},
 )
 NEVER_COMES = Check(
     "interrupt-never-comes",
