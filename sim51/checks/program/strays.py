@@ -13,7 +13,7 @@ from asm.program import places_matching
 from asm.source import without_comment
 from sim51.build.neighbours import AT_ADDRESS_0
 from sim51.checks.check import AT_THE_END, Check, Finding, Hint
-from sim51.checks.effects import ASTRAY, SCRAMBLED, STACK_DAMAGE
+from sim51.checks.effects import ASTRAY, STACK_DAMAGE
 from sim51.checks.program.calls import return_target
 from sim51.checks.program.entries import USE_A_CALL, jumps_for_calls
 from sim51.checks.watcher import Run, Watcher, finder
@@ -35,7 +35,7 @@ INTO_DATA = Check(
       TEXT:   DB "HELLO"
     -         SJMP $
     """,
-    leads_to=STACK_DAMAGE | SCRAMBLED,
+    leads_to=STACK_DAMAGE | {"value-never-used"},
 )
 INTO_GAP = Check(
     "runs-into-gap",
@@ -62,7 +62,7 @@ RETURN_WITHOUT_CALL = Check(
       WORK:   INC A
               RET
     """,
-    leads_to={"runs-off-end"},
+    leads_to={"runs-off-end", "missing-ram", "lcd-text-hidden"},
 )
 OFF_END = Check(
     "runs-off-end",
@@ -98,7 +98,7 @@ LIBRARY = Check(
       WORK:   INC A
               RET
     """,
-    leads_to=ASTRAY | {"value-never-used"},
+    leads_to=ASTRAY,
     shows_late=True,
     note_leads_too=True,
     severity="note",
