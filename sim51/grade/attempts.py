@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 from sim51.build.neighbours import HEADER_SUFFIXES
@@ -18,6 +19,7 @@ from sim51.grade.results import (
 )
 
 MAX_PROGRAMS = 40
+_PLACEHOLDER_BYTES = 5  # a jump at reset, and a loop to park in
 
 
 class Attempt(NamedTuple):
@@ -76,7 +78,7 @@ class SecondThoughts:
         main, program = answer.candidate.main, answer.built.program
         rivals = [] if any(self._lab.questions) else self._contents.unlikely_programs([])
         # Keil may build what we do not, and times C otherwise. Or a hex may be all there is of an answer.
-        if program is None or program.is_c or solves:
+        if program is None or program.is_c or solves or len(program.image) <= _PLACEHOLDER_BYTES:
             rivals += [
                 Candidate(name, (name,)) for name in self._contents.hexes_near(None if solves else main)
             ]
@@ -84,6 +86,12 @@ class SecondThoughts:
         if better := next((each for each in attempts if each.score > answer.score), None):
             rival = f"{main}, which answers {solves}" if solves else main
             answer = answer.doubted(f"{better.candidate.main} does better than {rival}.")
+        if program and (
+            place := next((each.place for each in program.diagnostics if each.code == "c-differs"), None)
+        ):
+            answer = answer.doubted(
+                f"Line {place.line} of {Path(place.file).name} may do something else under Keil."
+            )
         if strays := self._builder.versions_apart_from(answer.candidate):
             with_the_labs = self._attempt(answer.candidate._replace(takes_labs_includes=True), question)
             if with_the_labs.score > answer.score:

@@ -449,3 +449,27 @@ def test_part_marks_from_a_demonstration_do_not_hide_a_document(name, is_doubted
     lay_out({"lab.toml": lab, "s/demo.asm": "MOV A,#1\nSJMP $", f"s/{name}": "PK"}, tmp_path)
     [result] = grade(tmp_path / "lab.toml", [tmp_path / "s"])
     assert (result.score, result.needs_attention) == (0.5, is_doubted)
+
+
+@pytest.mark.parametrize(
+    ("files", "words"),
+    [
+        ({"q2.zip": "PK cut off"}, "q2.zip was not opened"),
+        ({"q2.asm": "", "q2.hex": ":04000000740280FE08\n:00000001FF"}, "q2.hex does better"),
+        ({"q2.asm": "SJMP $", "q2.hex": ":04000000740280FE08\n:00000001FF"}, "q2.hex does better"),
+    ],
+)
+def test_a_damaged_zip_or_an_empty_source_costs_only_its_question_a_look(files, words, tmp_path):
+    lab = "".join(f'[[test]]\nname = "{n}"\nquestion = "Q{n}"\nexpect = {{ A = {n} }}\n' for n in (1, 2))
+    lay_out({"lab.toml": lab, "s/q1.asm": "MOV A,#1\nSJMP $"}, tmp_path)
+    lay_out(files, tmp_path / "s")
+    [result] = grade(tmp_path / "lab.toml", [tmp_path / "s"])
+    assert (result.score, words in result.note) == (1, True)
+
+
+@needs("sdcc")
+def test_c_whose_byte_order_differs_from_keils_is_checked_by_hand(tmp_path):
+    source = "unsigned int data sum _at_ 0x70;\nvoid main(void) { sum = 6; while (1); }"
+    lay_out({"lab.toml": '[[test]]\nname = "t"\nexpect = { 70h = [0, 6] }', "a.c": source}, tmp_path)
+    [result] = grade(tmp_path / "lab.toml", [tmp_path / "a.c"])
+    assert result.doubts == ["Line 1 of a.c may do something else under Keil."]

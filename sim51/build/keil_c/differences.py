@@ -19,6 +19,11 @@ _CAST_BYTES = {"char": 1, "long": 4, "float": 4, "int": 2, "short": 2}
 def byte_orders(unit: Unit, declarations: Declarations) -> Iterator[tuple[int, str, str, str]]:
     """For each: the index, the code, the message and the hint."""
     words = unit.words
+    for each in declarations.all:
+        end = unit.after_brackets(each.at + 1) if each.is_array else each.at + 1
+        if words[end : end + 1] == ["_at_"] and (each.item_bytes or 0) > 1 and not each.stars:
+            message = f"{each.name} has a fixed address, where the order of its bytes shows: {BYTE_ORDER}"
+            yield each.at, "c-differs", message, _SHIFT_INSTEAD
     for index, word in enumerate(words):
         if word == "union" and "{" in words[index + 1 : index + 3]:
             brace = words.index("{", index)

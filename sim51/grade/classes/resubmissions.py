@@ -95,7 +95,8 @@ def _joined(old: Submission, new: Submission) -> Submission:
             hint = "Put the new one in a folder named like that of the file that it replaces."
             raise input_error("ambiguous-student", message, hint)
         files[same[0] if same else name if "/" in name else str(folder / name)] = data
-    return new._replace(files=files, paths={}, unread=[*dict.fromkeys([*old.unread, *new.unread])])
+    unread = [*dict.fromkeys([*old.unread, *new.unread])]
+    return Submission(new.student, files, {}, unread, old.problem or new.problem)
 
 
 def outdated_corrections(

@@ -184,7 +184,9 @@ class Unpacker:
                         inner, parts[:-1] if len(entries) == 1 else (*parts[:-1], parts[-1][:-4]), depth + 1
                     )
             except ZIP_ERRORS as error:
-                raise Refused(f"{parts[-1]} cannot be read: {error}") from None
+                if entry.suffix != ".zip" or len(entries) == 1:
+                    raise Refused(f"{parts[-1]} cannot be read: {error}") from None
+                self.unread.append("/".join(parts))  # and the files beside it are still marked
 
     def _keep(self, parts: tuple[str, ...], data: bytes) -> None:
         """A second file of the same name, in any letter case, is put in a folder of its own."""

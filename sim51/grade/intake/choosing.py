@@ -181,7 +181,7 @@ class Contents:
         return is_made and name not in self._misnamed and not name.lower().endswith(DOCUMENT_SUFFIXES)
 
     def unopened(self) -> list[str]:
-        return [name for name in self._unread if name.lower().endswith(UNOPENED_SUFFIXES)]
+        return [name for name in self._unread if name.lower().endswith((*UNOPENED_SUFFIXES, ".zip"))]
 
     def _ending(self, *suffixes: str) -> list[str]:
         return [name for name in self._files if name.lower().endswith(suffixes)]
