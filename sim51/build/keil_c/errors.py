@@ -77,7 +77,7 @@ def _type_hint(gathered: Gathered, place: Place | None, message: str) -> str:
 
 
 def _register_hint(name: str) -> str:
-    registers = {*SFRS, *BITS} - {name} if len(name) > 1 else set()
+    registers = {*SFRS, *BITS} if len(name) > 1 else set()
     if name in SFRS or name in BITS:
         return "If it is the chip's own, is #include <at89c5131.h> missing from this file?"
     if name.upper() in registers:

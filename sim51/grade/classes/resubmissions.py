@@ -21,15 +21,12 @@ class Resubmissions:
         self._adds = adds
         self._downloaded: dict[str, str] = ledger.get("downloaded") or {}  # by number, the latest digest
         earlier, download = ledger.get("downloads") or [], [each for each in bundles if each.is_downloaded]
-        self._whole = whole = digest(
-            sorted(digest([each.student, digest_of(each.read())]) for each in download)
-        )
-        self._replacers: dict[str, str] = (
-            ledger.get("replacers") or {}
-        )  # by number, the download that last renewed them
-        self._is_old = whole in earlier
+        self._whole = digest(sorted(digest([each.student, digest_of(each.read())]) for each in download))
+        self._is_old = self._whole in earlier
+        # By number, the download that last renewed them.
+        self._replacers: dict[str, str] = ledger.get("replacers") or {}
         self.numbers = [self._add(each.read(), each.is_downloaded and len(download) > 1) for each in bundles]
-        ledger.put("downloads", list(dict.fromkeys([*earlier, whole])))
+        ledger.put("downloads", list(dict.fromkeys([*earlier, self._whole])))
         ledger.put("downloaded", self._downloaded)
         ledger.put("replacers", self._replacers)
 

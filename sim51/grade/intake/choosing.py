@@ -97,6 +97,8 @@ class Contents:
             for name in self.sources
             if (has_main(texts[name]) if _is_c(name) else name not in self._libraries)
         ]
+        made_from = [*self.sources, *self._helpers, *self._ending(*HEX_SUFFIXES, ".uvproj"), _STARTUP]
+        self._stems = set(map(_stem, made_from))
         typed = self._ending(*SOURCE_SUFFIXES, *HEADER_SUFFIXES, *HEX_SUFFIXES, ".uvproj")
         odd = (name for name in self._files if name not in typed and not self.is_accounted_for(name))
         self.lookalikes = [name for name in odd if looks_like_code(self._files[name])]
@@ -175,9 +177,7 @@ class Contents:
 
     def is_accounted_for(self, name: str) -> bool:
         """As a source or a project, or as a file that Keil has made and named after one."""
-        made_from = [*self.sources, *self._helpers, *self._ending(*HEX_SUFFIXES, ".uvproj")]
-        stems = {_stem(each) for each in (*made_from, _STARTUP)}
-        is_made = _stem(name) in stems or _stem(name).rpartition("_")[0] in stems
+        is_made = _stem(name) in self._stems or _stem(name).rpartition("_")[0] in self._stems
         return is_made and name not in self._misnamed and not name.lower().endswith(DOCUMENT_SUFFIXES)
 
     def unopened(self) -> list[str]:

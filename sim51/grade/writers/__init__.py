@@ -74,11 +74,13 @@ def _digest(path: Path) -> str | None:
 
 def _clear(out: Path, roll: Roll) -> None:
     """Of what the last run wrote, the feedback is removed, and whatever the teacher has typed in is kept."""
-    written = {name: each for name, each in (roll.ledger.get("written") or {}).items() if each}
-    edited = [name for name, then in written.items() if _digest(out / name) not in (then, None)]
-    for path in (out / folder.FEEDBACK).glob("*.txt"):
-        if written.get(f"{folder.FEEDBACK}/{path.name}", "") == _digest(path):
-            path.unlink()
+    edited = []
+    for name, then in (roll.ledger.get("written") or {}).items():
+        now = then and _digest(out / name)
+        if now and now != then:
+            edited.append(name)
+        elif now and name.startswith(f"{folder.FEEDBACK}/"):
+            (out / name).unlink()
     if moved := folder.set_aside(out, edited):
         roll.remarks.append(
             f"Changed since the last run, so moved to {moved} and written again without your changes:"
