@@ -9,6 +9,13 @@ from tests.support import PROGRAMS
 LAB = PROGRAMS / "labs/addition/lab.toml"
 GOOD = (LAB.parent / "solution.asm").read_text()  # 10 of 10
 WRONG = (LAB.parent / "wrong/no_carry.asm").read_text()  # 2 of 10
+SHEET = "Identifier,Full name,Grade,Maximum Grade\n" + "".join(
+    f"Participant {n},S {n},,100.00\n" for n in (1, 2, 3)
+)
+ADDS = (
+    "title = 'Adding'\n[[test]]\nname = 'adds'\npoints = 4\ncall = 'ADD16'\nset = { 60h = [0, 255, 0, 1]"
+    " }\nexpect = { 64h = 1 }\n"
+)
 
 
 def zipped(files):
@@ -44,3 +51,7 @@ def marks(folder="out"):
 def moodle(programs):
     """From a program for each `Name_id`."""
     return {f"{student}_assignsubmission_file_/a.asm": text for student, text in programs.items()}
+
+
+def gradebook():
+    return [row["Grade"] for row in rows_of("out/gradebook.csv")]

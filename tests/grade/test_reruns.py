@@ -1,4 +1,4 @@
-"""A class over several runs: latecomers, a changed lab, Ctrl-C and the teacher's corrections."""
+"""A class over several runs: a changed lab, the folder's outputs and Ctrl-C."""
 
 import json
 import signal
@@ -6,23 +6,25 @@ import sqlite3
 import subprocess
 import sys
 import time
-import zipfile
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 from sim51.grade import workers
-from tests.grade.support import GOOD, LAB, WRONG, lay_out, marks, moodle, rows_of, zipped
+from tests.grade.support import (
+    ADDS,
+    GOOD,
+    LAB,
+    SHEET,
+    WRONG,
+    gradebook,
+    lay_out,
+    marks,
+    moodle,
+    rows_of,
+)
 from tests.support import assemble
-
-SHEET = "Identifier,Full name,Grade,Maximum Grade\n" + "".join(
-    f"Participant {n},S {n},,100.00\n" for n in (1, 2, 3)
-)
-ADDS = (
-    "title = 'Adding'\n[[test]]\nname = 'adds'\npoints = 4\ncall = 'ADD16'\nset = { 60h = [0, 255, 0, 1]"
-    " }\nexpect = { 64h = 1 }\n"
-)
 
 
 @pytest.fixture
@@ -34,19 +36,6 @@ def marked_names(monkeypatch):
         lambda lab, job, *rest: names.append(job.submission.student.name) or mark(lab, job, *rest),
     )
     return names
-
-
-@pytest.fixture
-def regrade(cli):
-    """A class of two has been marked, with 4 and 0 of 4."""
-    lay_out(moodle({"S 1_1": GOOD, "S 2_2": WRONG}), Path("class"))
-    lay_out({"lab.toml": ADDS, "sheet.csv": SHEET, **moodle({"late/S 3_3": GOOD})})
-    assert cli("grade", "lab.toml", "class", "--out", "out", "--gradebook", "sheet.csv").status == 0
-    return lambda *arguments: cli("grade", "lab.toml", *arguments, "--out", "out")
-
-
-def gradebook():
-    return [row["Grade"] for row in rows_of("out/gradebook.csv")]
 
 
 def test_a_latecomer_joins_the_class_and_only_they_are_marked(regrade, marked_names):
@@ -62,63 +51,10 @@ def test_a_changed_lab_marks_everyone_again_even_without_their_files(regrade):
     assert gradebook() == ["0.00", "100.00", "0.00"]
 
 
-def test_new_files_replace_a_students_earlier_ones(regrade):
-    lay_out(moodle({"again/S 2_2": GOOD}))
-    assert ("earlier ones from: S 2" in regrade("again").err, gradebook()) == (True, ["100.00", "100.00", ""])
-
-
-def test_an_old_download_does_not_undo_a_resubmission(regrade):
-    lay_out(moodle({"again/S 2_2": GOOD, "old/S 2_2": WRONG}))
-    regrade("again")
-    assert ("just given, from: S 2." in regrade("class").err, marks()["S 2"]) == (True, "4")
-    regrade("old")
-    assert marks()["S 2"] == "0"
-
-
-def test_a_new_download_counts_where_it_differs_from_the_last(regrade):
-    lay_out(moodle({"b/S 1_1": WRONG, "b/S 2_2": WRONG, "c/S 1_1": GOOD, "c/S 2_2": WRONG, "c/S 3_3": GOOD}))
-    lay_out({"mail/S 2/a.asm": GOOD})
-    for given in ("b", "class", "mail/S 2"):
-        regrade(given)
-    assert marks() == {"S 1": "0", "S 2": "4"}
-    regrade("c")
-    assert marks() == {"S 1": "4", "S 2": "4", "S 3": "4"}
-
-
 def test_an_include_file_alone_gets_no_firm_mark(regrade):
     lay_out({"mail/S 1/lcd.inc": "PUT: RET"})
     regrade("mail/S 1")
     assert marks()["S 1"] == ""
-
-
-def test_a_resubmission_with_fewer_files_says_which_are_gone(regrade):
-    lay_out({"one/S 2/q1.asm": GOOD, "one/S 2/q2.inc": "", "two/S 2/q1.asm": GOOD})
-    regrade("one/S 2")
-    assert "now without q2.inc" in regrade("two/S 2").err
-
-
-def test_a_correction_that_is_older_than_the_files_is_recalled_until_it_changes(regrade):
-    lay_out({"out/corrections.csv": "name,mark,comment\nS 2,1,", **moodle({"again/S 2_2": GOOD})})
-    runs = [regrade(), regrade("again"), regrade()]
-    lay_out({"out/corrections.csv": "name,mark,comment\nS 2,1,Too late."})
-    assert ["still apply to: S 2." in each.err for each in (*runs, regrade())] == [False, True, True, False]
-    assert gradebook()[1] == "25.00"
-
-
-def test_work_by_hand_from_one_of_two_namesakes(regrade):
-    lay_out({**moodle({"more/S 2_3": WRONG}), "mail/S 2/a.asm": GOOD, "mail/S 2 (3)/a.asm": GOOD})
-    regrade("more")
-    status, _, err = regrade("mail/S 2")
-    assert (status, "'S 2 (2)' or 'S 2 (3)'" in err) == (1, True)
-    regrade("mail/S 2 (3)")
-    assert marks() == {"S 1": "4", "S 2": "0", "S 2 (3)": "4"}
-
-
-def test_a_latecomer_whose_namesake_is_in_the_class(regrade):
-    lay_out({"sheet.csv": SHEET.replace("S 3", "S 2"), "mail/S 2/a.asm": GOOD, "mail/S 2 (3)/a.asm": GOOD})
-    assert "'S 2 (2)' or 'S 2 (3)'" in regrade("mail/S 2", "--gradebook", "sheet.csv").err
-    regrade("mail/S 2 (3)", "--gradebook", "sheet.csv")
-    assert gradebook() == ["100.00", "0.00", "100.00"]
 
 
 def test_a_teachers_comments_stay_on_either_side_of_old_feedback(regrade):
@@ -240,126 +176,6 @@ def test_two_runs_cannot_share_a_folder(regrade):
         assert "another run" in regrade("late").err
 
 
-@pytest.mark.parametrize(
-    ("sheet", "expected"),
-    [
-        ("name,mark\nS 2,3", ["100.00", "75.00"]),
-        ("Name;ID;Extra;Penalty\n? 1;1;;10%\nS 2;;1,5;0,5", ["90.00", "25.00"]),
-        ("id,adds,extra\n1,1,\n2,,-3", ["25.00", "0.00"]),
-        ("id,extra,penalty\n1,4,50%", ["50.00", "0.00"]),
-        ("id,rows\n1,3\n2,1 2", ["0.00", "0.00", "100.00"]),
-    ],
-)
-def test_corrections_change_the_mark_on_every_run(sheet, expected, regrade):
-    lay_out({"out/corrections.csv": sheet})
-    for arguments in ([], ["class"], ["class", "--fresh", "--gradebook", "sheet.csv"]):
-        assert regrade(*arguments).status == 0
-        assert (gradebook()[: len(expected)], Path("out/corrections.csv").read_text()) == (expected, sheet)
-
-
-def test_the_teacher_chooses_the_file_and_comments(regrade):
-    lay_out({"late/S 3_3_assignsubmission_file_/b.asm": WRONG})
-    regrade("late")
-    assert (marks()["S 3"], [row["name"] for row in rows_of("out/corrections.csv")]) == (
-        "",
-        ["S 1", "S 2", "S 3"],
-    )
-    for file, mark in (("B.ASM", "0"), ("a.asm", "4"), ("c.asm", "")):
-        lay_out({"out/corrections.csv": f'id,file,comment\n3,{file},"Next time, one file."'})
-        regrade()
-        assert (marks()["S 3"], "Next time, one file." in Path("out/feedback/S 3_3.txt").read_text()) == (
-            mark,
-            True,
-        )
-
-
-def test_a_manual_test_waits_for_its_points(regrade):
-    lay_out({"lab.toml": ADDS + "[[test]]\nname = 'Viva'\nmanual = true"})
-    regrade()
-    assert (gradebook(), "Viva" in rows_of("out/corrections.csv")[0]) == (["", "", ""], True)
-    lay_out({"out/corrections.csv": "name,viva\nS 1,0.5"})
-    regrade()
-    assert gradebook() == ["90.00", "", ""]
-
-
-@pytest.mark.parametrize(
-    ("sheet", "words", "line"),
-    [
-        ("name,mark\nS 1,1\nS 9,1", "no submission is from S 9", 3),
-        ("name,id,mark\nS 1,2,1", "no submission is from S 1 with the id 2", 2),
-        ("name,mark\nS 1,5", "from 0 to 4", 2),
-        ("name,penalty\nS 1,lots", "not 'lots'", 2),
-        ("name,marks\nS 1,1", "Did you mean mark?", 1),
-        ("name,mark\nS 1,1\nS 1,2", "second row", 3),
-        ("name,mark\nS 1,1,5", "more cells", 2),
-    ],
-)
-def test_an_unclear_correction_stops_the_run_and_changes_nothing(sheet, words, line, regrade):
-    lay_out({"out/corrections.csv": sheet})
-    status, _, err = regrade("late")
-    assert (status, words in err, f"corrections.csv:{line}" in err, list(marks())) == (
-        1,
-        True,
-        True,
-        ["S 1", "S 2"],
-    )
-
-
-def test_a_changed_name_is_the_same_student(regrade):
-    lay_out({"out/corrections.csv": "name,id,penalty\nS 1,1,50%", **moodle({"again/S 1 B_1": GOOD})})
-    assert ("S 1 is now S 1 B" in regrade("again").err, marks()) == (True, {"S 1 B": "2.0", "S 2": "0"})
-
-
-@pytest.mark.parametrize("order", [("class", "Student K.asm"), ("Student K.asm", "class")])
-def test_a_student_given_by_hand_and_by_moodle_is_one(order, cli):
-    lay_out({f"class/{name}": text for name, text in moodle({"Student K_7": WRONG}).items()})
-    lay_out({"Student K.asm": GOOD})
-    for path in order:
-        cli("grade", LAB, path, "--out", "out")
-    [row] = rows_of("out/marks.csv")
-    assert (row["id"], row["score"]) == ("7", "2" if order[-1] == "class" else "10")
-
-
-def test_a_latecomer_by_hand_gets_her_id_from_the_worksheet(regrade):
-    lay_out({"s_3.asm": GOOD, "out/corrections.csv": "id,penalty\n3,1\n"})
-    regrade("s_3.asm")
-    assert gradebook() == ["100.00", "0.00", "75.00"]
-    with zipfile.ZipFile("out/feedback.zip") as archive:
-        assert "s 3_3_assignsubmission_file_/feedback.txt" in archive.namelist()
-    regrade("late")
-    assert ([*marks()], gradebook()[2]) == (["S 1", "S 2", "S 3"], "75.00")
-
-
-def test_work_by_hand_under_another_spelling_replaces_the_students_own(regrade):
-    lay_out({"s_2.asm": GOOD})
-    assert "the place of earlier ones from: S 2" in regrade("s_2.asm").err
-    assert marks() == {"S 1": "4", "S 2": "4"}
-
-
-def test_two_files_by_hand_for_one_row_are_neither_entered(regrade):
-    lay_out({"s_3.asm": GOOD, "S-3.asm": WRONG})
-    assert "one row is claimed by" in regrade("s_3.asm", "S-3.asm").err
-    assert gradebook() == ["100.00", "0.00", ""]
-
-
-def test_one_submission_can_be_taken_out(regrade):
-    lay_out({"solution.asm": GOOD})
-    regrade("solution.asm")
-    assert "Did you mean solution?" in regrade("--drop", "soluton").err
-    assert "solution" in marks()
-    assert "Taken out of the class: solution" in regrade("--drop", "Solution").err
-    assert (marks(), gradebook()) == ({"S 1": "4", "S 2": "0"}, ["100.00", "0.00", ""])
-    assert sorted(path.stem for path in Path("out/feedback").iterdir()) == ["S 1_1", "S 2_2"]
-
-
-def test_files_given_beside_an_unclear_correction_are_marked_by_the_next_run(regrade):
-    lay_out({"out/corrections.csv": "name,mark\nS 1,3/4\n", **moodle({"again/S 2_2": GOOD})})
-    assert regrade("again").status != 0
-    lay_out({"out/corrections.csv": "name,mark\nS 1,3\n"})
-    regrade()
-    assert gradebook() == ["75.00", "100.00", ""]
-
-
 @pytest.mark.parametrize("name", ["gradebook.csv", "marks.csv", "feedback/S 1_1.txt"])
 def test_an_output_that_was_typed_in_is_kept(name, regrade):
     assert "Changed since" not in regrade().err
@@ -369,23 +185,9 @@ def test_an_output_that_was_typed_in_is_kept(name, regrade):
     assert Path("out/earlier/1", Path(name).name).read_bytes() == typed
 
 
-@pytest.mark.parametrize(("row", "is_recalled"), [("mark\nS 1,3", True), ("penalty\nS 1,10%", False)])
-def test_a_correction_in_points_is_recalled_when_the_labs_points_change(row, is_recalled, regrade):
-    lay_out({"out/corrections.csv": f"name,{row}\n"})
-    assert "still apply" not in regrade().err
-    lay_out({"lab.toml": ADDS.replace("points = 4", "points = 8")})
-    assert ("still apply to: S 1" in regrade().err) == is_recalled
-
-
 def test_a_sheet_is_no_student(regrade):
     assert "given with --gradebook: sheet.csv" in regrade("late", "sheet.csv").err
     assert list(marks()) == ["S 1", "S 2", "S 3"]
-
-
-def test_two_downloads_with_one_student_are_not_pooled(regrade):
-    lay_out({"again.zip": zipped(moodle({"S 1_1": WRONG}))})
-    assert "S 1 is in both class and again.zip" in regrade("class", "again.zip").err
-    assert regrade("late", "again.zip").status == 0
 
 
 def test_the_feedback_zip_is_not_taken_for_submissions(regrade):
@@ -404,122 +206,10 @@ def test_the_report_names_the_files_that_it_does_not_show(regrade):
     assert "Also handed in: my notes.docx" in Path("out/report.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize("paths", [["mail/S 2", "mail/S 3"], ["mail"]])
-def test_resubmissions_that_are_given_together_outlast_a_later_download(paths, regrade):
-    lay_out({"mail/S 2/a.asm": GOOD, "mail/S 3/a.asm": GOOD})
-    assert "S 2 (the tests gave 0 before)" in regrade(*paths).err
-    lay_out(moodle({"S 4_4": GOOD}), Path("class"))
-    assert "Later files stay in place of those just given, from: S 2" in regrade("class").err
-    assert marks()["S 2"] == "4"
-
-
-@pytest.mark.parametrize("name", ["S 2", "S 3"])
-def test_a_folder_with_a_students_name_is_theirs_whatever_it_holds(name, regrade):
-    lay_out({f"{name}/lab4/a.asm": GOOD})
-    regrade(name)
-    assert marks() == {"S 1": "4", "S 2": "0", name: "4"}
-
-
-@pytest.mark.parametrize("was_forgotten", [False, True])
-def test_a_missing_include_can_be_added(was_forgotten, regrade):
-    lay_out(moodle({"late/S 3_3": "$INCLUDE (add.inc)"}) | {"S 3/add.inc": GOOD})
-    regrade("late")
-    assert marks()["S 3"] == ""
-    if was_forgotten:
-        assert "now without a.asm" in regrade("S 3").err
-    [result] = regrade("S 3", "--add", "--json").json["submissions"]
-    assert (result["score"], result["files"]) == (4, ["a.asm"])
-
-
-def test_the_rest_of_a_comment_is_not_taken_for_rows(regrade):
-    lay_out({"out/corrections.csv": "name,comment,rows\nS 1,Good, but 1 carry is lost\n"})
-    assert "put that comment in quotes" in regrade().err
-
-
-def test_rows_that_leave_out_the_submitter_are_pointed_out(regrade):
-    lay_out({"out/corrections.csv": "name,rows\nS 1,Participant 3\n"})
-    remarks = regrade().err
-    assert ("leaves out their own id: S 1" in remarks, "no submission" in remarks) == (True, False)
-
-
-def test_a_document_that_was_marked_by_hand_is_not_said_to_fail(regrade):
-    lay_out({"S 3/report.pdf": "%PDF-1.4 x", "out/corrections.csv": "name,mark\nS 3,3\n"})
-    regrade("S 3")
-    feedback = Path("out/feedback/S 3_3.txt").read_text("utf-8")
-    assert ("3 of 4" in feedback, "build" in feedback or "failed" in feedback) == (True, False)
-
-
-def test_an_added_file_that_could_replace_either_of_two_is_refused(regrade):
-    lay_out(
-        {
-            "S 3/lab/a/main.asm": GOOD,
-            "S 3/lab/b/main.asm": WRONG,
-            "x/S 3/main.asm": "",
-            "y/S 3/b/main.asm": GOOD,
-        }
-    )
-    regrade("S 3")
-    assert "lab/a/main.asm, lab/b/main.asm" in regrade("x/S 3", "--add").err
-    assert "a new lab/b/main.asm" in regrade("y/S 3", "--add").err
-
-
-def test_points_by_hand_are_recalled_after_a_resubmission(regrade):
-    lab = f"{ADDS}[[test]]\nname = 'report'\nmanual = true\n"
-    lay_out({"lab.toml": lab, "out/corrections.csv": "name,report\nS 1,0\n", "S 1/b.asm": GOOD})
-    assert "still apply" not in regrade().err
-    assert "still apply to: S 1" in regrade("S 1").err
-
-
-def test_one_of_two_namesakes_is_dropped_by_their_id(regrade):
-    lay_out(moodle({"twin/S 1_9": WRONG}))
-    regrade("twin")
-    assert "'S 1 (1)' or 'S 1 (9)'" in regrade("--drop", "S 1").err
-    regrade("--drop", "S 1 (1)")
-    assert marks() == {"S 2": "0", "S 1": "0"}
-
-
-def test_an_added_file_in_another_folder_replaces_nothing(regrade):
-    lay_out({"S 3/Q1/main.asm": GOOD, "x/S 3/Q2/main.asm": WRONG})
-    regrade("S 3")
-    regrade("x/S 3", "--add")
-    assert "Q1/main.asm, Q2/main.asm" in rows_of("out/marks.csv")[2]["note"]
-
-
 def test_a_mark_for_a_hex_file_alone_stands_and_is_named(regrade):
     lay_out({"S 3/a.hex": assemble("SJMP $").hex_text()})
     assert "with no source. Their marks stand until you correct them: S 3" in regrade("S 3").err
     assert "hex" not in regrade("class").err
-
-
-def test_an_old_correction_is_still_recalled_after_fresh(regrade):
-    lay_out({"out/corrections.csv": "name,mark\nS 2,0\n", **moodle({"again/S 2_2": GOOD})})
-    regrade()
-    assert "still apply" not in regrade("class", "--fresh").err
-    assert "still apply to: S 2" in regrade("again", "--fresh").err
-    assert "still apply to: S 2" in regrade().err
-
-
-def test_add_undoes_what_the_same_download_took_away_and_nothing_else(regrade):
-    lay_out({"S 1/new.asm": WRONG, **moodle({"again/S 3_3": GOOD})})
-    regrade("S 1")
-    lay_out({"again/S 2_2_assignsubmission_file_/b.inc": "; only this"})
-    assert "now without a.asm" in regrade("again").err
-    assert "are added to earlier ones from: S 2" in regrade("again", "--add").err
-    assert marks() == {"S 1": "0", "S 2": "0", "S 3": "4"}
-
-
-def test_an_old_download_is_known_in_any_order_of_its_files(regrade):
-    files = moodle({"S 1_1": WRONG, "S 2_2": WRONG}) | {"S 2_2_assignsubmission_file_/b.inc": "; b"}
-    lay_out(
-        {
-            "one.zip": zipped(dict(reversed(files.items()))),
-            "two.zip": zipped(moodle({"S 1_1": GOOD, "S 2_2": GOOD})),
-        }
-    )
-    lay_out(files, Path("one"))
-    for download in ("one.zip", "two.zip", "one"):
-        regrade(download)
-    assert marks() == {"S 1": "4", "S 2": "4"}
 
 
 def test_the_wrong_lab_file_alone_moves_nothing(regrade, cli):
